@@ -1,0 +1,1 @@
+"""Meshwright plans survivable telecom networks."""

@@ -1,0 +1,1 @@
+"""Answers to the planner's questions: plans, audits, evaluations and studies."""

@@ -1,0 +1,1 @@
+"""The planner's vocabulary: plain frozen data that mirrors the `meshwright.v1` messages."""

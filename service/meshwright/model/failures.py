@@ -1,0 +1,45 @@
+"""The failure states of a scenario."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from meshwright.model.instance import Instance
+from meshwright.model.scenario import FailureKind, Restoration, Scenario
+
+
+@dataclass(frozen=True, slots=True)
+class FailureState:
+    """Links and nodes that are down together. `links` includes those at the dead nodes."""
+
+    name: str
+    links: tuple[str, ...] = ()
+    nodes: tuple[str, ...] = ()
+
+
+def failure_states(instance: Instance, scenario: Scenario) -> tuple[FailureState, ...]:
+    """Return the distinct states to survive: links, then nodes, then risk groups."""
+    if scenario.restoration is Restoration.NONE:
+        return ()
+    position = {link.id: index for index, link in enumerate(instance.links)}
+    links_at = defaultdict(list)
+    for link in instance.links:
+        links_at[link.source].append(link.id)
+        links_at[link.target].append(link.id)
+    states: dict[tuple[frozenset[str], frozenset[str]], FailureState] = {}
+
+    def add(name: str, links: Iterable[str], nodes: tuple[str, ...]) -> None:
+        dead = frozenset(links).union(*(links_at[node] for node in nodes))
+        state = FailureState(name, tuple(sorted(dead, key=position.__getitem__)), nodes)
+        states.setdefault((dead, frozenset(nodes)), state)
+
+    if FailureKind.LINKS in scenario.failures:
+        for link in instance.links:
+            add(f'link "{link.id}"', [link.id], ())
+    if FailureKind.NODES in scenario.failures:
+        for node in instance.nodes:
+            add(f'node "{node.id}"', [], (node.id,))
+    if FailureKind.GROUPS in scenario.failures:
+        for group in instance.risk_groups:
+            add(f'risk group "{group.id}"', group.links, tuple(dict.fromkeys(group.nodes)))
+    return tuple(states.values())

@@ -1,0 +1,33 @@
+"""Where traffic flows, in normal operation and in failures."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class WorkingPath:
+    """Flow of a demand in normal operation, over links in order from the demand's source."""
+
+    demand: str
+    links: tuple[str, ...] = ()
+    flow: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class RestorationPath:
+    """Flow that bridges a failure. `demand` is "" where the path serves several demands."""
+
+    source: str
+    target: str
+    links: tuple[str, ...] = ()
+    flow: float = 0.0
+    demand: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class FailureRouting:
+    """The restoration paths of one failure state, which is named as in `FailureState`."""
+
+    failed_links: tuple[str, ...] = ()
+    failed_nodes: tuple[str, ...] = ()
+    paths: tuple[RestorationPath, ...] = ()
+    name: str = ""

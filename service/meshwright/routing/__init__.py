@@ -1,0 +1,1 @@
+"""Capacities in; a routing, or an inequality that they violate, out."""

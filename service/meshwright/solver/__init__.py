@@ -1,0 +1,1 @@
+"""Branch-and-cut on the equipment, with its cuts and heuristics."""
