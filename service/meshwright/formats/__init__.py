@@ -1,0 +1,1 @@
+"""Protobuf messages and files, to and from the model."""
