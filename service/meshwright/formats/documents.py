@@ -1,0 +1,109 @@
+"""JSON documents: the proto3 JSON form of the model's messages, with the proto field names."""
+
+import json
+from enum import Enum
+from typing import Any, TypeVar
+
+from meshwright.formats.document_reader import read_record
+from meshwright.formats.json_text import parse_json
+from meshwright.formats.schema import Duration, Field, Shape, enum_name, fields_of
+from meshwright.model.errors import InvalidInputError, Problem
+from meshwright.model.instance import Instance
+
+T = TypeVar("T")
+
+_ALWAYS_SHOWN_IN_INSTANCES = {"capacity", "value", "longitude", "latitude"}
+
+
+def parse_document(text: str, kind: type[T], source: str = "") -> T:
+    """Read a model value of the given kind. `source` names the file in messages.
+
+    Raises:
+        InvalidInputError: With every problem of form, each under its field's path.
+    """
+    value, problems = read_document(text, kind, source)
+    if problems:
+        raise InvalidInputError(problems)
+    return value
+
+
+def read_document(text: str, kind: type[T], source: str = "") -> tuple[T, list[Problem]]:
+    """Return as much of the value as can be read, and the problems with the rest.
+
+    Raises:
+        InvalidInputError: If the text is not JSON at all.
+    """
+    value, problems = read_record(parse_json(text, source), kind)
+    places = (": ".join(filter(None, (source, problem.field))) for problem in problems)
+    return value, [Problem(at, p.description) for at, p in zip(places, problems, strict=True)]
+
+
+def dump_document(value: object) -> str:
+    """Return the document of a model value. Records without parts stand on one line each."""
+    return _lay_out(_record_tree(value), "") + "\n"
+
+
+def _record_tree(record: object) -> dict[str, Any]:
+    tree = {}
+    for field in fields_of(type(record)):
+        value = getattr(record, field.name)
+        if not _is_shown(record, field, value):
+            continue
+        if field.shape is Shape.LIST:
+            tree[field.name] = [_value_tree(field, item) for item in value]
+        elif field.shape is Shape.MAP:
+            tree[field.name] = {key: _value_tree(field, item) for key, item in value.items()}
+        else:
+            tree[field.name] = _value_tree(field, value)
+    return tree
+
+
+def _is_shown(record: object, field: Field, value: Any) -> bool:
+    """Instances leave defaults out, to stay short. Results state each figure, even a 0."""
+    if isinstance(record, Instance) and field.name in ("nodes", "links", "demands"):
+        return True
+    if type(record).__module__ == Instance.__module__:
+        return bool(value != field.default) or field.name in _ALWAYS_SHOWN_IN_INSTANCES
+    if field.shape is Shape.ONE and field.kind is not str:
+        return value is not None
+    return len(value) > 0
+
+
+def _value_tree(field: Field, value: Any) -> Any:
+    if field.is_record:
+        return _record_tree(value)
+    if isinstance(value, Enum):
+        return enum_name(value)
+    if field.kind is Duration:
+        return f"{value:.9f}".rstrip("0").rstrip(".") + "s"
+    if field.kind is float:
+        return _number_tree(float(value))
+    return field.kind(value)
+
+
+def _number_tree(number: float) -> float | str:
+    if number - number != 0:
+        return json.dumps(number)  # proto3 JSON spells NaN and the infinities as strings
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _lay_out(tree: Any, indent: str) -> str:
+    inner = indent + "  "
+    if _is_record_list(tree):
+        lines = ",\n".join(inner + _lay_out(item, inner) for item in tree)
+        return f"[\n{lines}\n{indent}]"
+    if isinstance(tree, dict) and tree and (not indent or _has_record_list(tree)):
+        lines = ",\n".join(f'{inner}"{key}": {_lay_out(item, inner)}' for key, item in tree.items())
+        return f"{{\n{lines}\n{indent}}}"
+    return json.dumps(tree, ensure_ascii=False)
+
+
+def _is_record_list(tree: Any) -> bool:
+    return isinstance(tree, list) and bool(tree) and isinstance(tree[0], dict)
+
+
+def _has_record_list(tree: dict[str, Any]) -> bool:
+    return any(
+        _is_record_list(item) or (isinstance(item, dict) and _has_record_list(item))
+        for item in tree.values()
+    )
