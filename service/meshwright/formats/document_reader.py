@@ -43,7 +43,7 @@ class _Reader:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
 
-    def record(self, tree: Any, kind: type[T], path: str) -> T:
+    def record(self, tree: Any, kind: type, path: str) -> Any:
         spellings = _spellings(kind)
         values: dict[str, Any] = {}
         for key, item in self._members(tree, path).items():

@@ -44,7 +44,7 @@ def dump_document(value: object) -> str:
 
 
 def _record_tree(record: object) -> dict[str, Any]:
-    tree = {}
+    tree: dict[str, Any] = {}
     for field in fields_of(type(record)):
         value = getattr(record, field.name)
         if not _is_shown(record, field, value):

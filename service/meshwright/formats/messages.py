@@ -79,7 +79,7 @@ def from_message(message: Message, path: str = "") -> Any:
 
 def unknown_fields(message: Message, path: str = "") -> list[Problem]:
     """Return a problem for each field of the message itself that this release does not know."""
-    unknown = UnknownFieldSet(message)
+    unknown: Any = UnknownFieldSet(message)
     if not len(unknown):
         return []
     cause = "is not known to this release of Meshwright, or has the wrong type"
@@ -106,7 +106,7 @@ def _arguments(record: object) -> dict[str, Any]:
 
 def _record(message: Any, path: str, problems: list[Problem]) -> Any:
     problems += unknown_fields(message, path)
-    kind, fields, arguments = _layout(type(message))
+    kind, fields, arguments = _layout(message.__class__)
     arguments = dict(arguments)
     for descriptor, value in message.ListFields():
         field = fields.get(descriptor.name)

@@ -43,9 +43,13 @@ class Field:
         return self.default is dataclasses.MISSING
 
 
-@cache
 def fields_of(record: type) -> tuple[Field, ...]:
     """Return the fields of a dataclass, in order."""
+    return _fields_of(record)
+
+
+@cache
+def _fields_of(record: type) -> tuple[Field, ...]:
     hints = typing.get_type_hints(record)
     if record is Limits:
         hints["time_limit"] = Duration

@@ -12,6 +12,7 @@ from meshwright.v1 import design_pb2 as _design_pb2
 from meshwright.v1 import evaluation_pb2 as _evaluation_pb2
 from meshwright.v1 import importing_pb2 as _importing_pb2
 from meshwright.v1 import instance_pb2 as _instance_pb2
+from meshwright.v1 import operation_pb2 as _operation_pb2
 from meshwright.v1 import scenario_pb2 as _scenario_pb2
 from meshwright.v1 import study_pb2 as _study_pb2
 import builtins as _builtins
@@ -228,6 +229,90 @@ class CompareResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CompareResponse: _TypeAlias = CompareResponse  # noqa: Y015
+
+@_typing.final
+class RunLiveRequest(_message.Message):
+    """The first message of RunLive says what to run. The only later one allowed is `stop`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOLVE_FIELD_NUMBER: _builtins.int
+    COMPARE_FIELD_NUMBER: _builtins.int
+    STOP_FIELD_NUMBER: _builtins.int
+    SEND_DESIGNS_FIELD_NUMBER: _builtins.int
+    stop: _builtins.bool
+    """If true, end now with the best result so far. Closing the request stream does not stop it."""
+    send_designs: _builtins.bool
+    """With `solve`: also send each better design."""
+    @_builtins.property
+    def solve(self) -> Global___SolveRequest:
+        """Run this solve."""
+
+    @_builtins.property
+    def compare(self) -> Global___CompareRequest:
+        """Run this study."""
+
+    def __init__(
+        self,
+        *,
+        solve: Global___SolveRequest | None = ...,
+        compare: Global___CompareRequest | None = ...,
+        stop: _builtins.bool = ...,
+        send_designs: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "send_designs", b"send_designs", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["solve", "compare", "stop"]  # noqa: Y015
+    _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
+
+Global___RunLiveRequest: _TypeAlias = RunLiveRequest  # noqa: Y015
+
+@_typing.final
+class RunLiveResponse(_message.Message):
+    """News of RunLive. The last message holds the result."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    SOLVE_FIELD_NUMBER: _builtins.int
+    COMPARE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> _operation_pb2.Progress:
+        """The best cost and bound."""
+
+    @_builtins.property
+    def design(self) -> _design_pb2.Design:
+        """A better design."""
+
+    @_builtins.property
+    def solve(self) -> Global___SolveResponse:
+        """The result of a solve."""
+
+    @_builtins.property
+    def compare(self) -> Global___CompareResponse:
+        """The result of a study."""
+
+    def __init__(
+        self,
+        *,
+        progress: _operation_pb2.Progress | None = ...,
+        design: _design_pb2.Design | None = ...,
+        solve: Global___SolveResponse | None = ...,
+        compare: Global___CompareResponse | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_news: _TypeAlias = _typing.Literal["progress", "design", "solve", "compare"]  # noqa: Y015
+    _WhichOneofArgType_news: _TypeAlias = _typing.Literal["news", b"news"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_news) -> _WhichOneofReturnType_news | None: ...
+
+Global___RunLiveResponse: _TypeAlias = RunLiveResponse  # noqa: Y015
 
 @_typing.final
 class ValidateInstanceRequest(_message.Message):

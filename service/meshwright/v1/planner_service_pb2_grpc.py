@@ -56,6 +56,11 @@ class PlannerServiceStub:
                 request_serializer=meshwright_dot_v1_dot_planner__service__pb2.CompareRequest.SerializeToString,
                 response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.CompareResponse.FromString,
                 _registered_method=True)
+        self.RunLive = channel.stream_stream(
+                '/meshwright.v1.PlannerService/RunLive',
+                request_serializer=meshwright_dot_v1_dot_planner__service__pb2.RunLiveRequest.SerializeToString,
+                response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.RunLiveResponse.FromString,
+                _registered_method=True)
         self.ValidateInstance = channel.unary_unary(
                 '/meshwright.v1.PlannerService/ValidateInstance',
                 request_serializer=meshwright_dot_v1_dot_planner__service__pb2.ValidateInstanceRequest.SerializeToString,
@@ -109,6 +114,14 @@ class PlannerServiceServicer:
     def Compare(self, request, context):
         """Runs a study on one worker, whose cells share what they learn. With a deadline, it returns what
         is known just before it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunLive(self, request_iterator, context):
+        """Solve or Compare with live progress and a way to stop early, for callers with a person waiting.
+        Nothing is stored: the work ends with the call.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -171,6 +184,11 @@ def add_PlannerServiceServicer_to_server(servicer, server):
                     servicer.Compare,
                     request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.CompareRequest.FromString,
                     response_serializer=meshwright_dot_v1_dot_planner__service__pb2.CompareResponse.SerializeToString,
+            ),
+            'RunLive': grpc.stream_stream_rpc_method_handler(
+                    servicer.RunLive,
+                    request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.RunLiveRequest.FromString,
+                    response_serializer=meshwright_dot_v1_dot_planner__service__pb2.RunLiveResponse.SerializeToString,
             ),
             'ValidateInstance': grpc.unary_unary_rpc_method_handler(
                     servicer.ValidateInstance,
@@ -285,6 +303,33 @@ class PlannerService:
             '/meshwright.v1.PlannerService/Compare',
             meshwright_dot_v1_dot_planner__service__pb2.CompareRequest.SerializeToString,
             meshwright_dot_v1_dot_planner__service__pb2.CompareResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunLive(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/meshwright.v1.PlannerService/RunLive',
+            meshwright_dot_v1_dot_planner__service__pb2.RunLiveRequest.SerializeToString,
+            meshwright_dot_v1_dot_planner__service__pb2.RunLiveResponse.FromString,
             options,
             channel_credentials,
             insecure,

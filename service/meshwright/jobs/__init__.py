@@ -1,0 +1,1 @@
+"""Solver processes, and the durable queue that feeds them."""

@@ -1,0 +1,1 @@
+"""Jobs that outlive any process: their tables, their DBOS queue, and their workers."""

@@ -1,0 +1,167 @@
+"""One function for each kind of task. Solver and parsers are imported only where they are used."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from meshwright.formats.messages import from_message, to_message
+from meshwright.jobs.solving.parent import Assignment
+from meshwright.jobs.solving.requests import (
+    Request,
+    check_solve,
+    check_study,
+    in_request,
+    parse,
+    refuse,
+    size_problems,
+)
+from meshwright.jobs.status import invalid_argument
+from meshwright.jobs.tasks import Accepted, TaskKind
+from meshwright.model.design import Design, Status
+from meshwright.model.errors import InvalidInputError, Problem
+from meshwright.model.study import Cell
+from meshwright.model.validation import instance_problems, scenario_problems
+from meshwright.v1 import design_pb2
+from meshwright.v1 import planner_service_pb2 as api
+
+
+def _solve(assignment: Assignment) -> bytes:
+    task = assignment.task
+    request = parse(task, api.SolveRequest)
+    if task.caps:
+        check_solve(task, request)
+    return b"" if task.check_only else _plan(assignment, request)
+
+
+def _solve_cell(assignment: Assignment) -> bytes:
+    from meshwright.analysis.study import scenarios
+
+    request = parse(assignment.task, api.CompareRequest)
+    scenario = scenarios(request.plan)[assignment.task.position]
+    return _plan(assignment, replace(request, scenario=scenario))
+
+
+def _plan(assignment: Assignment, request: Request) -> bytes:
+    from meshwright.analysis.planning import plan
+
+    stored = assignment.task.designs
+    start = _design(stored[0]) if stored else request.start
+    limits = assignment.within_budget(request.limits)
+    design = plan(request.instance, request.scenario, limits, assignment.monitor, start)
+    return api.SolveResponse(
+        design=to_message(assignment.slim(design)), warnings=_warnings(assignment, [design])
+    ).SerializeToString()
+
+
+def _evaluate(assignment: Assignment) -> bytes:
+    request = parse(assignment.task, api.EvaluateRequest)
+    check_solve(assignment.task, request)
+    if assignment.task.check_only:
+        return b""
+    from meshwright.analysis.evaluation import evaluate
+
+    limits = assignment.within_budget(request.limits)
+    evaluation = evaluate(
+        request.instance, request.design, request.scenario, limits, assignment.monitor
+    )
+    return api.EvaluateResponse(evaluation=to_message(evaluation)).SerializeToString()
+
+
+def _compare(assignment: Assignment) -> bytes:
+    from meshwright.analysis.study import compare
+
+    request = parse(assignment.task, api.CompareRequest)
+    check_study(assignment.task, request)
+    if assignment.task.check_only:
+        return b""
+    assignment.monitor.on_design = None  # one cell's design is no answer to a study
+    study = compare(request.instance, request.plan, request.limits, assignment.monitor)
+    return api.CompareResponse(
+        study=to_message(study), warnings=_warnings(assignment, study.cells)
+    ).SerializeToString()
+
+
+def _assemble_study(assignment: Assignment) -> bytes:
+    from meshwright.analysis.study import assemble
+
+    plan = from_message(api.CompareRequest.FromString(assignment.task.request).plan)
+    study = assemble(plan, [_design(stored) for stored in assignment.task.designs])
+    return api.CompareResponse(study=to_message(study)).SerializeToString()
+
+
+def _validate(assignment: Assignment) -> bytes:
+    try:
+        request = parse(assignment.task, api.ValidateInstanceRequest)
+        problems = instance_problems(request.instance)
+        if request.message.HasField("scenario"):
+            problems += scenario_problems(request.instance, request.scenario)
+    except InvalidInputError as error:
+        problems = list(error.problems)
+    return api.ValidateInstanceResponse(
+        problems=[to_message(in_request(problem)) for problem in problems]
+    ).SerializeToString()
+
+
+def _import(assignment: Assignment) -> bytes:
+    from meshwright.formats.loading import import_instance
+
+    request = parse(assignment.task, api.ImportInstanceRequest)
+    file = request.file
+    if file is None or not file.content:
+        raise invalid_argument(Problem("file.content", "is empty"))
+    try:
+        imported = import_instance(file.content, file.name or "file", request.options)
+    except InvalidInputError as error:
+        # These name places in a file, which are no fields of the request.
+        raise invalid_argument(*error.problems) from None
+    if assignment.task.caps:
+        refuse(size_problems(imported.instance, assignment.task.caps))
+    return api.ImportInstanceResponse(
+        instance=to_message(imported.instance),
+        warnings=imported.warnings,
+        scenario=to_message(imported.scenario) if imported.scenario else None,
+    ).SerializeToString()
+
+
+def _accept_solve(assignment: Assignment) -> Accepted:
+    request = parse(assignment.task, api.StartSolveRequest)
+    check_solve(assignment.task, request)
+    return _accepted(request, solves=1)
+
+
+def _accept_study(assignment: Assignment) -> Accepted:
+    from meshwright.analysis.study import scenarios
+
+    request = parse(assignment.task, api.StartStudyRequest)
+    check_study(assignment.task, request)
+    return _accepted(request, solves=len(scenarios(request.plan)))
+
+
+def _accepted(request: Request, solves: int) -> Accepted:
+    # Without its id, a Start request is on the wire the request of the direct call.
+    request.message.ClearField("request_id")
+    stored = request.message.SerializeToString(deterministic=True)
+    return Accepted(stored, request.request_id, request.instance.name[:200], solves)
+
+
+def _design(serialised: bytes) -> Design:
+    design: Design = from_message(design_pb2.Design.FromString(serialised))
+    return design
+
+
+def _warnings(assignment: Assignment, results: Iterable[Design | Cell]) -> list[str]:
+    proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
+    return [] if proven else assignment.warnings()
+
+
+HANDLERS: dict[TaskKind, Callable[[Assignment], Any]] = {
+    TaskKind.SOLVE: _solve,
+    TaskKind.EVALUATE: _evaluate,
+    TaskKind.COMPARE: _compare,
+    TaskKind.VALIDATE: _validate,
+    TaskKind.IMPORT: _import,
+    TaskKind.ACCEPT_SOLVE: _accept_solve,
+    TaskKind.ACCEPT_STUDY: _accept_study,
+    TaskKind.SOLVE_CELL: _solve_cell,
+    TaskKind.ASSEMBLE_STUDY: _assemble_study,
+}
