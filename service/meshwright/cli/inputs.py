@@ -2,18 +2,91 @@
 
 import argparse
 import sys
+from pathlib import Path
 
-from meshwright.formats.loading import Imported, load_instance
+from meshwright.formats.catalogs import UNITS, shipped_catalog
+from meshwright.formats.importing import Coordinates, DecimalMark, Directions
+from meshwright.formats.loading import Imported, ImportOptions, Source, load_instance, read_source
+from meshwright.formats.refusal import printable, refusal
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     """Add INSTANCE and the options for reading it."""
-    parser.add_argument("instance", metavar="INSTANCE", help="the network")
+    parser.add_argument(
+        "instance",
+        metavar="INSTANCE",
+        help="the network: JSON, .xlsx, a folder of CSV files, SNDlib, GML, GraphML, Net2Plan "
+        "or pyNTM",
+    )
+    add_import_arguments(parser)
+
+
+def add_import_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options for reading an instance."""
+    group = parser.add_argument_group("reading the network")
+    group.add_argument("--model", metavar="FILE", help="an SNDlib model file")
+    group.add_argument(
+        "--catalog",
+        metavar="FILE",
+        help=f"the equipment on offer: a file, or one of the illustrative {', '.join(UNITS)}",
+    )
+    group.add_argument(
+        "--demands", metavar="FILE", help="the traffic: a list, a matrix or another network's"
+    )
+    group.add_argument(
+        "--directions",
+        choices=[rule.value for rule in Directions],
+        help="how traffic by direction becomes two-way demands (default: larger)",
+    )
+    group.add_argument(
+        "--coordinates",
+        choices=[kind.value for kind in Coordinates],
+        default=Coordinates.AUTO,
+        help="what the nodes' coordinates are",
+    )
+    group.add_argument(
+        "--decimal-mark",
+        choices=[mark.value for mark in DecimalMark],
+        default=DecimalMark.AUTO,
+        help="the decimal mark in tables",
+    )
+    group.add_argument(
+        "--encoding",
+        default="",
+        metavar="NAME",
+        help="the code page of text that is not Unicode (default: cp1252, with a warning)",
+    )
 
 
 def read_instance(arguments: argparse.Namespace) -> Imported:
     """Read the instance that the arguments name, and print its warnings."""
-    imported = load_instance(arguments.instance)
-    for warning in imported.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    options = ImportOptions(
+        model=None if arguments.model is None else read_source(arguments.model),
+        catalog=None if arguments.catalog is None else _catalog(arguments.catalog),
+        demands=None if arguments.demands is None else read_source(arguments.demands),
+        directions=arguments.directions and Directions(arguments.directions),
+        coordinates=Coordinates(arguments.coordinates),
+        decimal_mark=DecimalMark(arguments.decimal_mark),
+        encoding=arguments.encoding,
+    )
+    imported = load_instance(arguments.instance, options)
+    print_warnings(*imported.warnings)
     return imported
+
+
+def print_warnings(*warnings: str) -> None:
+    """Tell the user what a reader assumed, or what a writer left out."""
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def _catalog(name: str) -> Source:
+    if (shipped := name.lower()) in UNITS and not Path(name).is_file():
+        print_warnings(
+            f'the catalogue "{shipped}" is illustrative: its prices are invented. '
+            f"It takes the traffic to be in {UNITS[shipped]}"
+        )
+        return shipped_catalog(shipped)
+    if name.isalnum() and not Path(name).exists():
+        raise refusal("--catalog", f'"{name}" is neither a file nor one of {", ".join(UNITS)}')
+    return read_source(name)

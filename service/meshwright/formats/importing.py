@@ -48,13 +48,15 @@ class ImportOptions:
         catalog: Equipment that replaces the file's catalogue. `catalogs.shipped_catalog`
             gives those that come with Meshwright.
         demands: Demands that replace the file's.
+        directions: Merges the demands of each pair of nodes. Without it, traffic that a file
+            gives by direction is merged by `LARGER`, and two-way demands stay as they are.
         encoding: The code page of text that is not Unicode; "" for Windows-1252, with a warning.
     """
 
     model: Source | None = None
     catalog: Source | None = None
     demands: Source | None = None
-    directions: Directions = Directions.LARGER
+    directions: Directions | None = None
     coordinates: Coordinates = Coordinates.AUTO
     decimal_mark: DecimalMark = DecimalMark.AUTO
     encoding: str = ""

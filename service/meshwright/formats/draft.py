@@ -1,0 +1,141 @@
+"""An instance in the making. It remembers where each item stood, so errors name the place."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from meshwright.formats.directions import opposed, two_way_demands
+from meshwright.formats.geography import Claim, Point, locate, measure
+from meshwright.formats.reading import Reading
+from meshwright.formats.refusal import Problems, counted, quoted, refusal, some
+from meshwright.formats.values import UniqueNames, keyword
+from meshwright.model.instance import Catalog, Demand, Instance, Link, Node, RiskGroup
+
+Connection = TypeVar("Connection", Link, Demand)
+
+
+@dataclass(slots=True)
+class Draft:
+    """What a reader has found: items with their places. Links and demands may lack an id.
+
+    Attributes:
+        claim: What the file says of the `points`.
+        one_way_traffic: Whether the demands are given by direction.
+        drop_loops: Whether links and demands from a node to itself are usual in the format, and
+            left out with a warning, or else mistakes.
+        unmeasured: Links whose length is to stay unknown.
+        units: The unit that the file first gave to each quantity, such as traffic.
+    """
+
+    reading: Reading
+    name: str = ""
+    catalog: Catalog = field(default_factory=Catalog)
+    nodes: list[tuple[str, Node]] = field(default_factory=list)
+    links: list[tuple[str, Link]] = field(default_factory=list)
+    demands: list[tuple[str, Demand]] = field(default_factory=list)
+    risk_groups: list[tuple[str, RiskGroup]] = field(default_factory=list)
+    points: dict[str, Point] = field(default_factory=dict)
+    claim: Claim = Claim.DEGREES
+    one_way_traffic: bool = False
+    drop_loops: bool = False
+    unmeasured: set[str] = field(default_factory=set)
+    units: dict[str, str] = field(default_factory=dict)
+    problems: Problems = field(default_factory=Problems)
+
+    def finish(self) -> Instance:
+        """Check the ids and what refers to them, work out lengths, and return the instance."""
+        if not self.nodes:
+            self.problems.raise_any()
+            raise refusal(self.reading.name, "has no nodes")
+        self._check_ids("node", self.nodes)
+        self._check_ids("risk group", self.risk_groups)
+        nodes = Known("node", (node.id for _, node in self.nodes))
+        links = self._connections("link", self.links, nodes)
+        known_links = Known("link", (link.id for link in links))
+        for place, group in self.risk_groups:
+            nodes.check(group.nodes, place, self.problems)
+            known_links.check(group.links, place, self.problems)
+        demands = self.finish_demands(nodes)
+        locations = locate(self.points, self.claim, links, self.reading)
+        if locations and (lost := [node for node in nodes.ids if node not in locations]):
+            self.reading.warn(f"no coordinates for {counted(len(lost), 'node')}: {some(lost)}")
+        linked = {end for link in links for end in (link.source, link.target)}
+        if links and (lone := [node for node in nodes.ids if node not in linked]):
+            self.reading.warn(f"no link reaches {counted(len(lone), 'node')}: {some(lone)}")
+        return Instance(
+            (self.name or self.reading.stem).encode(errors="replace").decode(),
+            self.catalog,
+            tuple(replace(node, location=locations.get(node.id)) for _, node in self.nodes),
+            measure(links, locations, self.unmeasured, self.reading),
+            demands,
+            tuple(group for _, group in self.risk_groups),
+        )
+
+    def finish_demands(self, nodes: "Known") -> tuple[Demand, ...]:
+        """Return the demands, two-way, after raising the problems found so far."""
+        demands = self._connections("demand", self.demands, nodes)
+        self.problems.raise_any()
+        if not math.isfinite(sum(demand.value for demand in demands)):
+            raise refusal(self.reading.name, "the traffic is too large to add up")
+        if self.one_way_traffic or self.reading.options.directions:
+            return two_way_demands(demands, self.reading)
+        if pairs := opposed(demands):
+            self.reading.warn(
+                f"demands in both directions add up, between {counted(pairs, 'pair')} of nodes. "
+                "If they are the two halves of two-way circuits, say --directions larger"
+            )
+        return tuple(demands)
+
+    def _connections(
+        self, kind: str, items: Sequence[tuple[str, Connection]], nodes: "Known"
+    ) -> list[Connection]:
+        self._check_ids(kind, [(place, item) for place, item in items if item.id])
+        names = UniqueNames()
+        for _, item in items:
+            if item.id:
+                names.take(item.id)
+        kept, loops = [], []
+        for place, item in items:
+            nodes.check((item.source, item.target), place, self.problems)
+            if item.source != item.target:
+                name = item.id or names.take(f"{item.source}-{item.target}")
+                kept.append(item if item.id else replace(item, id=name))
+            elif self.drop_loops:
+                loops.append(item.source)
+            else:
+                self.problems.add(place, f"both ends of the {kind} are {quoted(item.source)}")
+        if loops:
+            self.reading.warn(
+                f"left out {counted(len(loops), 'self-loop')} among the {kind}s, at {some(loops)}"
+            )
+        return kept
+
+    def _check_ids(
+        self, kind: str, items: Iterable[tuple[str, Node | Link | Demand | RiskGroup]]
+    ) -> None:
+        first: dict[str, str] = {}
+        for place, item in items:
+            if item.id in first:
+                cause = f"{kind} {quoted(item.id)} is there already, at {first[item.id]}"
+                self.problems.add(place, cause)
+            elif not item.id or item.id.encode(errors="replace").decode() != item.id:
+                self.problems.add(place, f"{quoted(item.id)} cannot be the id of a {kind}")
+            first.setdefault(item.id, place)
+
+
+class Known:
+    """The ids of one kind of item, for checking references to them."""
+
+    def __init__(self, kind: str, ids: Iterable[str]) -> None:
+        self.kind = kind
+        self.ids: Collection[str] = dict.fromkeys(ids)
+        self._alike = {keyword(known): known for known in self.ids}
+
+    def check(self, references: Iterable[str], place: str, problems: Problems) -> None:
+        """Note a problem for each reference to something that is not there."""
+        for reference in references:
+            if reference not in self.ids:
+                alike = self._alike.get(keyword(reference))
+                hint = f". Is it {quoted(alike)}?" if alike else ""
+                problems.add(place, f"there is no {self.kind} {quoted(reference)}{hint}")

@@ -1,0 +1,37 @@
+"""What every reader is handed: the file's name, the options, and a place for warnings."""
+
+import re
+from dataclasses import dataclass, field
+
+from meshwright.formats.importing import ImportOptions
+from meshwright.formats.refusal import printable
+
+
+@dataclass(slots=True)
+class Reading:
+    """The reading of one file."""
+
+    name: str
+    options: ImportOptions = field(default_factory=ImportOptions)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.name = printable(self.name) or "the file"
+
+    @property
+    def stem(self) -> str:
+        """The name without folders and suffix, which names a network that has no other."""
+        last = re.split(r"[/\\]", self.name.rstrip("/\\"))[-1]
+        return last.rpartition(".")[0] or last
+
+    def line(self, number: int) -> str:
+        """Return the place of a line."""
+        return f"{self.name}, line {number}"
+
+    def warn(self, text: str) -> None:
+        """Tell the user of something that was assumed or left out."""
+        self.warnings.append(f"{self.name}: {text}")
+
+    def of(self, name: str) -> "Reading":
+        """Return the reading of a file that belongs to this one."""
+        return Reading(name, self.options, self.warnings)

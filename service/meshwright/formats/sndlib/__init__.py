@@ -1,0 +1,1 @@
+"""SNDlib networks, models and solutions, in the native syntax and in XML."""

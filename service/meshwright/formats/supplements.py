@@ -1,0 +1,58 @@
+"""The files that supply what a network lacks: a model, a catalogue, demands."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from meshwright.formats.detection import Detected, Format
+from meshwright.formats.document_reader import read_record
+from meshwright.formats.reading import Reading
+from meshwright.formats.refusal import counted, refusal, some
+from meshwright.formats.sndlib.model import Model, read_native_model, read_xml_model
+from meshwright.model.errors import InvalidInputError, Problem
+from meshwright.model.instance import Catalog, Instance
+
+T = TypeVar("T")
+
+
+def json_record(value: object, kind: type[T], reading: Reading) -> T:
+    """Return the model value in parsed JSON, or raise its problems under the file's name."""
+    record, problems = read_record(value, kind)
+    if problems:
+        raise InvalidInputError(
+            Problem(f"{reading.name}: {problem.field}".removesuffix(": "), problem.description)
+            for problem in problems
+        )
+    return record
+
+
+def read_model(file: Detected) -> Model:
+    """Read an SNDlib model file."""
+    if file.format is Format.NATIVE_MODEL:
+        return read_native_model(file.body, file.reading)
+    if file.format is Format.XML_MODEL:
+        return read_xml_model(file.body, file.reading)
+    raise file.is_not("an SNDlib model file")
+
+
+def with_catalog(instance: Instance, file: Detected, reading: Reading) -> Instance:
+    """Give an instance the catalogue in a file, which may also be that of another instance."""
+    if file.format is Format.TABLES:
+        from meshwright.formats.tables.reading import read_catalog_tables
+
+        catalog = read_catalog_tables(file.body, file.reading)
+    elif file.format is not Format.JSON:
+        raise file.is_not("a catalogue in JSON or as a table")
+    elif isinstance(file.body, dict) and "catalog" in file.body:
+        catalog = json_record(file.body, Instance, file.reading).catalog
+    else:
+        catalog = json_record(file.body, Catalog, file.reading)
+    if catalog == Catalog():
+        raise refusal(file.reading.name, "has no equipment in its catalogue")
+    if instance.catalog != Catalog():
+        reading.warn(f"its catalogue is replaced by that of {file.reading.name}")
+    if own := [link.id for link in instance.links if link.designs or link.modules]:
+        reading.warn(
+            f"the catalogue is not offered on {counted(len(own), 'link')} with equipment of "
+            f"their own: {some(own)}"
+        )
+    return replace(instance, catalog=catalog)

@@ -1,0 +1,1 @@
+"""Spreadsheets: .xlsx workbooks and CSV files, as people fill them in."""

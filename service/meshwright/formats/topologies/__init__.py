@@ -1,0 +1,1 @@
+"""Networks from other tools: GML, GraphML, networkx, Net2Plan and pyNTM."""

@@ -1,0 +1,71 @@
+"""Numbers and names as programs write them. Those that people type are in `tables.numbers`."""
+
+import math
+import re
+import unicodedata
+
+from meshwright.formats.refusal import quoted, refusal
+
+MAX_COUNT = 2**31 - 1
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+def number(value: object, place: str, what: str) -> float:
+    """Return a finite number, given as such or as text with a decimal point."""
+    text = str(value).strip()
+    if not _NUMBER.fullmatch(text) or not math.isfinite(result := float(text)):
+        raise refusal(place, f"expected {what}, a number such as 12.5, but found {quoted(text)}")
+    return result
+
+
+def amount(value: object, place: str, what: str) -> float:
+    """Return a number that is not negative."""
+    result = number(value, place, what)
+    if result < 0:
+        raise refusal(place, f"{what} cannot be negative, but is {value}")
+    return result
+
+
+def count(value: object, place: str, what: str) -> int:
+    """Return a whole number that is not negative."""
+    result = amount(value, place, what)
+    # Solvers write their counts with rounding noise, such as 1.9999999997.
+    if abs(result - round(result)) > 1e-6 or result > MAX_COUNT:
+        raise refusal(place, f"{what} must be a whole number up to {MAX_COUNT}, but is {value}")
+    return round(result)
+
+
+def spelt(value: float) -> str:
+    """Return the shortest text that reads back as this number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def rounded(value: float) -> str:
+    """Return a total for a message, without the noise of summing."""
+    return f"{value:.12g}"
+
+
+def clean_name(text: str) -> str:
+    """Trim a name, and compose its accents so that it equals the same name typed elsewhere."""
+    return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff").strip())
+
+
+def keyword(text: object) -> str:
+    """Return a heading or key without its letter case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(text)).casefold()))
+
+
+class UniqueNames:
+    """Hands out names, numbering those that are taken."""
+
+    def __init__(self) -> None:
+        self._last_number: dict[str, int] = {}
+
+    def take(self, wish: str) -> str:
+        """Return `wish`, or else the first free one of `wish`-2, `wish`-3, ..."""
+        name = wish
+        while name in self._last_number:
+            self._last_number[wish] += 1
+            name = f"{wish}-{self._last_number[wish]}"
+        self._last_number[name] = 1
+        return name
