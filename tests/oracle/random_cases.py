@@ -49,8 +49,10 @@ def _case(
     seed: int, random: Random, unit: float, trunk: float, headroom: float
 ) -> tuple[Instance, Scenario]:
     restoration = list(Restoration)[seed % len(Restoration)]
-    names, pairs = _topology(random, chains=0.7 if restoration is Restoration.META_MESH else 0.2)
-    values = [random.randint(1, LARGEST_VALUE) for _ in range(random.randint(2, 6))]
+    chains = random.random() < (0.8 if restoration is Restoration.META_MESH else 0.2)
+    fine = trunk == 1 and random.random() < 0.35
+    names, pairs = _topology(random, chains, fewest_nodes=6 if fine else 3)
+    values = [random.randint(1, LARGEST_VALUE) for _ in range(random.randint(2, 6) + 2 * fine)]
     shop = Shop(
         random,
         ample=round(sum(values) * random.choice([0.8, 1, 1.5, 2, 2])) + 1,
@@ -58,7 +60,8 @@ def _case(
         money_unit=random.choice(UNITS) / random.choice([1, 1, 20]),
         trunk=trunk,
         dear=random.choice([1] * 8 + [1e3, 1e6]),
-        hardware=random.random() < 0.35,
+        hardware=not fine and random.random() < 0.5,
+        fine=fine,
     )
     lengths_known = random.random() < 0.85
     links = _links(shop, pairs, lengths_known)
@@ -67,18 +70,18 @@ def _case(
         shop.catalog(per_km=lengths_known),
         _nodes(shop, names),
         links,
-        _demands(shop, names, links, [value * unit for value in values]),
+        _demands(shop, names, links, [value * unit for value in values], chains),
         _risk_groups(random, names, links),
     )
     return instance, _scenario(shop, instance, restoration, lengths_known)
 
 
-def _topology(random: Random, chains: float) -> tuple[list[str], Pairs]:
-    if random.random() < chains:
+def _topology(random: Random, chains: bool, fewest_nodes: int) -> tuple[list[str], Pairs]:
+    if chains:
         # Three chains between two anchors, and perhaps a third anchor beyond one of them.
         names, pairs = ["A", "B"], []
         inner = iter("CDEFG")
-        for length in random.randint(0, 1), random.randint(1, 2), random.randint(1, 2):
+        for length in random.choice([0, 1, 1]), random.randint(1, 2), random.randint(1, 2):
             chain = [next(inner) for _ in range(length)]
             names += chain
             pairs += pairwise(["A", *chain, "B"])
@@ -86,10 +89,10 @@ def _topology(random: Random, chains: float) -> tuple[list[str], Pairs]:
             names.append("H")
             pairs += [("H", "A"), ("H", random.choice(names[1:-1]))]
     else:
-        names = list("ABCDEF"[: random.choice([3, 4, 4, 5, 5, 5, 6, 6])])
+        names = list("ABCDEF"[: max(fewest_nodes, random.choice([3, 4, 4, 5, 5, 5, 6]))])
         pairs = list(pairwise([*names, names[0]]))
         chords = [p for p in combinations(names, 2) if p not in pairs and p[::-1] not in pairs]
-        pairs += random.sample(chords, min(len(chords), random.choice([0, 1, 2, 2, 3, 3])))
+        pairs += random.sample(chords, min(len(chords), random.choice([0, 1, 2, 2, 2, 3, 3, 3])))
     if random.random() < 0.2:
         pairs.append(random.choice(pairs)[::-1])
     if random.random() < 0.1:
@@ -141,13 +144,14 @@ def _links(shop: Shop, pairs: Pairs, lengths_known: bool) -> tuple[Link, ...]:
 
 
 def _demands(
-    shop: Shop, names: list[str], links: tuple[Link, ...], values: list[float]
+    shop: Shop, names: list[str], links: tuple[Link, ...], values: list[float], chains: bool
 ) -> tuple[Demand, ...]:
     random = shop.random
     hop_limits, shares = shop.chance(0.3), shop.chance(0.3)
     demands: list[Demand] = []
     for index, value in enumerate(values):
-        ends = random.sample(names, 2)
+        # Meta-mesh differs from link restoration only for traffic that passes whole chains.
+        ends = random.sample(names[:2] if chains and shop.chance(0.7) else names, 2)
         if demands and shop.chance(0.1):
             ends = random.sample([demands[-1].source, demands[-1].target], 2)
         factor = 0 if shop.chance(0.04) else random.choice([1, shop.trunk])

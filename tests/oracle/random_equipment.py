@@ -20,6 +20,7 @@ class Shop:
         trunk: If above 1, there are also offers that many times as large, and much dearer.
         dear: Multiplies the cost of one offer in five.
         hardware: Whether links use interfaces and nodes need designs and cards.
+        fine: Whether capacity is sold by the unit, under which the concepts differ most often.
     """
 
     random: Random
@@ -29,15 +30,16 @@ class Shop:
     trunk: float
     dear: float
     hardware: bool
+    fine: bool
 
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
 
     def price(self, typical: float) -> float:
-        if self.chance(0.04):
+        if self.chance(0.02):
             return 0.0
         factor = self.dear if self.chance(0.2) else 1
-        return max(1, round(typical * self.random.uniform(0.7, 1.4))) * factor * self.money_unit
+        return max(1, round(typical * self.random.uniform(0.8, 1.25))) * factor * self.money_unit
 
     def _link_equipment(self, name: str, size: float, per_km: bool) -> LinkEquipment:
         kinds = self.random.sample(INTERFACES, self.random.choice([0, 1, 1, 1, 2]))
@@ -53,6 +55,8 @@ class Shop:
         self, per_km: bool
     ) -> tuple[tuple[LinkEquipment, ...], tuple[LinkEquipment, ...]]:
         """Return designs and modules, unsorted, and some of them empty, equal or dominated."""
+        if self.fine:
+            return (), (self._link_equipment("unit", 1, per_km),)
         style = self.random.choice(["designs", "designs", "designs", "modules", "both"])
         designs: list[float] = []
         modules: list[float] = []

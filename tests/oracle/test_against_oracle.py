@@ -1,0 +1,63 @@
+"""The planner finds the oracle's optimum, and its optima obey the model's orderings.
+
+`python -m tests.oracle.sweep FROM TO` runs the same comparison over any range of seeds.
+"""
+
+from dataclasses import replace
+
+import pytest
+
+from meshwright.analysis.planning import plan
+from meshwright.model.scenario import FailureKind, Limits, Restoration, WorkingPaths
+from tests.oracle.comparison import assert_matches_oracle, at_most, proven_cost
+from tests.oracle.random_cases import random_case, speck_case
+
+LIMITS = Limits(threads=1)
+SINGLE_FAILURES = (FailureKind.LINKS, FailureKind.NODES)
+
+
+def least_cost(instance, scenario, **change) -> float:
+    return proven_cost(plan(instance, replace(scenario, **change), LIMITS))
+
+
+@pytest.mark.parametrize("seed", range(72))
+def test_random_case(seed):
+    instance, scenario = random_case(seed)
+    assert_matches_oracle(plan(instance, scenario, LIMITS), instance, scenario)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_demands_twelve_orders_of_magnitude_apart(seed):
+    instance, stand_in, scenario = speck_case(seed)
+    assert_matches_oracle(plan(instance, scenario, LIMITS), stand_in, scenario)
+
+
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_the_concepts_are_ordered(seed):
+    instance, scenario = random_case(seed)
+    cost = {
+        concept: least_cost(instance, scenario, restoration=concept, failures=SINGLE_FAILURES)
+        for concept in Restoration
+    }
+    for weaker, stronger in [
+        ("none", "reservation"),
+        ("reservation", "stub-release"),
+        ("stub-release", "path"),
+        ("stub-release", "meta-mesh"),
+        ("meta-mesh", "link"),
+    ]:
+        assert at_most(cost[weaker], cost[stronger]), cost
+
+
+@pytest.mark.parametrize("seed", range(108, 114))
+def test_asking_for_more_never_costs_less(seed):
+    instance, scenario = random_case(seed)
+    scenario = replace(scenario, working_paths=WorkingPaths.JOINT, failures=(FailureKind.LINKS,))
+    cost = least_cost(instance, scenario)
+    for more in (
+        {"failures": tuple(FailureKind)},
+        {"demand_scale": scenario.demand_scale * 1.5},
+        {"working_paths": WorkingPaths.HOPS},
+        {"max_utilisation": scenario.max_utilisation * 0.75},
+    ):
+        assert at_most(cost, least_cost(instance, scenario, **more)), more
