@@ -11,3 +11,4 @@ class ExitStatus(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     NO_DESIGN = 4
+    INTERRUPTED = 130

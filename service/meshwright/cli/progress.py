@@ -1,0 +1,85 @@
+"""A live line on the terminal while a solve runs, and stopping it by a signal."""
+
+import os
+import shutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from meshwright.cli.exit_status import ExitStatus
+from meshwright.cli.terminal import complain, figure, percent
+from meshwright.interruption import run_interruptibly
+from meshwright.model.progress import Monitor, Progress
+
+T = TypeVar("T")
+
+
+class ProgressLine:
+    """One line of standard error, redrawn in place. Silent unless that is a terminal."""
+
+    def __init__(self, activity: str, stop: threading.Event) -> None:
+        self._activity, self._stop = activity, stop
+        self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._started = time.monotonic()
+        self._progress = Progress()
+
+    def update(self, progress: Progress) -> None:
+        """Take new figures, from any thread."""
+        self._progress = progress
+
+    def draw(self) -> None:
+        """Show the latest figures."""
+        progress = self._progress
+        activity = "Stopping (Ctrl-C again to quit)" if self._stop.is_set() else self._activity
+        parts = [activity, f"{time.monotonic() - self._started:.1f} s"]
+        if progress.cost is not None:
+            parts.append(f"cost {figure(progress.cost)}")
+        if progress.lower_bound is not None:
+            parts.append(f"bound {figure(progress.lower_bound)}")
+        if progress.gap is not None:
+            parts.append(f"gap {percent(progress.gap)}")
+        self._write("   ".join(parts)[: shutil.get_terminal_size().columns - 1])
+
+    def clear(self) -> None:
+        """Leave the line empty for what is printed next."""
+        self._write("")
+
+    def _write(self, text: str) -> None:
+        if self._live:
+            print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def watched(work: Callable[[Monitor], T], activity: str = "Solving") -> T:
+    """Run work under a progress line. Ctrl-C or SIGTERM stops it; a second one ends the process."""
+    monitor = Monitor()
+    line = ProgressLine(activity, monitor.stop)
+    monitor.on_progress = line.update
+    try:
+        with _signals_interrupt():
+            result = run_interruptibly(lambda: work(monitor), monitor.stop, line.draw)
+    except KeyboardInterrupt:
+        line.clear()
+        complain(["Interrupted without a result."])
+        # An orderly exit would tear the interpreter down under the running solver.
+        os._exit(ExitStatus.INTERRUPTED)
+    finally:
+        line.clear()
+    if monitor.stop.is_set():
+        complain(["Stopped early: this is the best so far."])
+    return result
+
+
+@contextmanager
+def _signals_interrupt() -> Iterator[None]:
+    on_main = threading.current_thread() is threading.main_thread()
+    kinds = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+    previous = {kind: signal.signal(kind, signal.default_int_handler) for kind in kinds}
+    try:
+        yield
+    finally:
+        for kind, handler in previous.items():
+            signal.signal(kind, handler)
