@@ -1,0 +1,23 @@
+"""What the blocking and the asynchronous client share."""
+
+from typing import Any
+
+from google.longrunning.operations_pb2_grpc import OperationsStub
+
+from meshwright_client.channel import Tls, call_headers, open_channel
+from meshwright_client.retries import Attempts
+from meshwright_client.v1.planner_service_pb2_grpc import PlannerServiceStub
+
+
+class Connection:
+    """A channel of `grpc` or `grpc.aio` with its stubs, and what goes with every call."""
+
+    def __init__(self, module: Any, address: str, tls: Tls | None, token: str) -> None:
+        self._headers = call_headers(address, tls, token)
+        self.channel = open_channel(module, address, tls)
+        self.planner = PlannerServiceStub(self.channel)
+        self.operations = OperationsStub(self.channel)
+
+    def attempt(self, method: Any, request: Any, attempts: Attempts) -> Any:
+        """Start one attempt of a call."""
+        return method(request, timeout=attempts.time_left, metadata=self._headers)
