@@ -1,0 +1,72 @@
+"""When to stop, in a form that compiled code can poll; and where the time went."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Self
+
+import numpy as np
+
+from meshwright.model.progress import Monitor
+
+_POLL_SECONDS = 0.02
+
+
+class Clock:
+    """Raises `flag` at the time limit, when the monitor says stop, or on `halt`.
+
+    Use it as a context manager: a thread keeps the watch while kernels and SCIP run.
+    """
+
+    def __init__(self, time_limit: float | None = None, monitor: Monitor | None = None) -> None:
+        self.flag = np.zeros(1, np.bool_)
+        self.time_limit = time_limit
+        self.reserve = 0.0
+        """Seconds to stop early by, for work that must follow."""
+        self.on_stop: Callable[[], None] | None = None
+        """Called again and again once stopped, since SCIP loses an early interrupt."""
+        self._monitor = monitor or Monitor()
+        self._started = time.monotonic()
+        self._closed = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._watcher.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+        self._watcher.join()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the clock was made."""
+        return time.monotonic() - self._started
+
+    @property
+    def stopped(self) -> bool:
+        """Whether work should end."""
+        is_late = self.time_limit is not None and self.seconds + self.reserve >= self.time_limit
+        if is_late or self._monitor.stop.is_set():
+            self.halt()
+        return bool(self.flag[0])
+
+    def halt(self) -> None:
+        """End the work."""
+        self.flag[0] = True
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Book the time of a block, summed over threads, to the monitor."""
+        began, seconds = time.monotonic(), self._monitor.phase_seconds
+        try:
+            yield
+        finally:
+            spent = time.monotonic() - began
+            seconds[name] = seconds.get(name, 0.0) + spent
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_POLL_SECONDS):
+            if self.stopped and (notify := self.on_stop):
+                notify()

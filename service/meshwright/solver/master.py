@@ -1,0 +1,151 @@
+"""The SCIP model of the equipment rules. Routing enters later, as cuts."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+
+from meshwright.solver.board import Board
+from meshwright.solver.link_offers import MOST_UNITS
+from meshwright.solver.node_offers import Fitting
+from meshwright_pricing.arrays import Floats
+
+Variable = Any
+
+_SETTINGS = {
+    # None of these can see the rows that are still to come.
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": True,
+    "presolving/maxrestarts": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    "estimation/restarts/restartpolicy": "n",
+    "misc/catchctrlc": False,
+    "separating/maxstallroundsroot": 20,
+}
+
+
+class Master:
+    """The model, its link variables in the order of `LinkOffers`, and the scale of its costs."""
+
+    def __init__(self, board: Board) -> None:
+        self._board, self.model = board, Model()
+        self.model.hideOutput()
+        self.model.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.model.setParams(_SETTINGS)
+        hardware = board.nodes.hardware
+        prices = np.concatenate([board.links.price, hardware.chassis_cost, hardware.card_cost])
+        # A price beyond the best design's cost only spoils the numerics; lowering it is safe.
+        self._dearest = 2 * board.cost
+        self.reference = min(board.cost, prices.sum()) or 1.0
+        self.scale = 2.0 ** round(np.log2(1e5 / self.reference))
+        self.links = self._add_links()
+        self._chassis: list[Variable] = []
+        self._cards: list[Variable] = []
+        for node in board.nodes.equipped:
+            self._add_node(node)
+
+    @property
+    def variables(self) -> list[Variable]:
+        """The link variables, then the chassis levels, then the cards."""
+        return [*self.links, *self._chassis, *self._cards]
+
+    def fitting(self, values: Floats) -> Fitting:
+        """Read the node equipment from the values of `variables`."""
+        nodes, whole = self._board.nodes, np.rint(values[len(self.links) :]).astype(np.int64)
+        chassis = np.full(len(nodes.hardware.required), -1)
+        for node in nodes.equipped:
+            offered = nodes.chassis_at(node)
+            if count := whole[offered].sum():
+                chassis[node] = offered[count - 1]
+        return Fitting(chassis, whole[len(self._chassis) :])
+
+    def _objective(self, prices: Floats) -> Floats:
+        return np.minimum(prices, self._dearest) * self.scale
+
+    def _add_count(self, most: int, price: float, owned: int) -> Variable:
+        kind = "B" if most == 1 else "I"
+        count = self.model.addVar(vtype=kind, ub=most, obj=0.0 if owned else price)
+        if 0 < owned < most:
+            self.model.addCons(self.model.addVar(vtype="I", ub=most, obj=price) >= count - owned)
+        return count
+
+    def _add_links(self) -> list[Variable]:
+        links, layout, model = self._board.links, self._board.links.layout, self.model
+        prices = links.steps(self._objective(links.price))
+        variables = list(
+            map(self._add_count, links.most.tolist(), prices.tolist(), links.owned.tolist())
+        )
+        for level in np.flatnonzero(links.follows_level):
+            model.addCons(variables[level] <= variables[level - 1])
+        for link, setup in enumerate(layout.setup):
+            lowest = self._lowest(link)
+            if links.must_buy[link]:
+                model.addCons(quicksum(variables[each] for each in lowest) >= 1)
+            for each in lowest if setup >= 0 else ():
+                model.addCons(variables[each] <= int(links.most[each]) * variables[setup])
+        return variables
+
+    def _lowest(self, link: int) -> list[int]:
+        """List the variables of which one is positive if anything is bought for the link."""
+        links, layout = self._board.links, self._board.links.layout
+        return [
+            v for v in range(layout.first[link], layout.end[link]) if not links.follows_level[v]
+        ]
+
+    def _add_node(self, node: int) -> None:
+        links, nodes, model = self._board.links, self._board.nodes, self.model
+        hardware, offered, cards = nodes.hardware, nodes.chassis_at(node), nodes.cards_at(node)
+        prices = np.diff(self._objective(hardware.chassis_cost[offered]), prepend=0.0)
+        levels = [model.addVar(vtype="B", obj=price) for price in prices.tolist()]
+        self._chassis += levels
+        for lower, higher in zip(levels, levels[1:], strict=False):
+            model.addCons(higher <= lower)
+
+        def by_chassis(amounts: Floats, without: float = 0.0) -> Any:
+            return without + _dot(np.diff(amounts, prepend=without), levels)
+
+        is_incident = (self._board.problem.network.graph.ends == node).any(axis=1)
+        items = np.flatnonzero(is_incident[links.link])
+        bought = [self.links[item] for item in items]
+        installed = float(links.layout.installed[is_incident].sum())
+        if hardware.required[node] or installed:
+            model.chgVarLb(levels[0], 1)
+        capacity = links.steps(links.layout.capacity)[items]
+        most = min(installed + capacity @ links.most[items], hardware.switching[offered[-1]])
+        size = float(most or installed or capacity.max(initial=0.0) or 1.0)
+        switching = by_chassis(np.minimum(hardware.switching[offered], most) / size)
+        model.addCons(_dot(capacity / size, bought) + installed / size <= switching)
+        for item in items[capacity > 0]:
+            if not links.follows_level[item] or links.layout.capacity[item - 1] == 0:
+                model.addCons(self.links[item] <= int(links.most[item]) * levels[0])
+        ports = links.steps(links.ports)[items]
+        most_ports = ports.clip(min=0).T @ links.most[items]
+        counts = []
+        for place, card in enumerate(cards):
+            of_use = np.ceil(most_ports / hardware.provides[card].clip(min=1))
+            limit = int(min(of_use[hardware.provides[card] > 0].max(initial=0), MOST_UNITS))
+            if hardware.card_slots[card]:
+                limit = min(limit, int(hardware.slots[offered].max() // hardware.card_slots[card]))
+            price = float(self._objective(hardware.card_cost[card]))
+            counts.append(self._add_count(limit, price, int(hardware.owned[card])))
+            limits = np.minimum(hardware.card_limit[offered, place], limit)
+            if (limits < limit).any():
+                model.addCons(
+                    counts[-1] <= by_chassis(limits, 0 if hardware.card_slots[card] else limit)
+                )
+        self._cards += counts
+        model.addCons(
+            _dot(hardware.card_slots[cards], counts) <= by_chassis(hardware.slots[offered])
+        )
+        for used, provided in zip(ports.T, hardware.provides[cards].T, strict=True):
+            if used.any():
+                model.addCons(_dot(used, bought) <= _dot(provided, counts))
+
+
+def _dot(coefficients: Any, variables: Iterable[Variable]) -> Any:
+    pairs = zip(coefficients.tolist(), variables, strict=True)
+    return quicksum(coefficient * variable for coefficient, variable in pairs if coefficient)
