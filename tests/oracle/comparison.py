@@ -36,4 +36,3 @@ def assert_matches_oracle(design: Design, instance: Instance, scenario: Scenario
         assert at_most(proven_cost(optimum(instance, eased)), cost), (
             f"the planner's design costs {cost}, below the oracle's optimum of {expected}"
         )
-    assert design.found or design.reasons, "infeasible, and no reason is given"

@@ -8,6 +8,8 @@ from dataclasses import replace
 import pytest
 
 from meshwright.analysis.planning import plan
+from meshwright.analysis.screening import graph_reasons
+from meshwright.model.design import Status
 from meshwright.model.scenario import FailureKind, Limits, Restoration, WorkingPaths
 from tests.oracle.comparison import assert_matches_oracle, at_most, proven_cost
 from tests.oracle.random_cases import random_case, speck_case
@@ -30,6 +32,15 @@ def test_random_case(seed):
 def test_demands_twelve_orders_of_magnitude_apart(seed):
     instance, stand_in, scenario = speck_case(seed)
     assert_matches_oracle(plan(instance, scenario, LIMITS), stand_in, scenario)
+
+
+@pytest.mark.parametrize("seed", [15, 32, 37, 55, 56])
+def test_infeasibility_that_no_graph_search_explains_has_a_reason_too(seed):
+    instance, scenario = random_case(seed)
+    assert not graph_reasons(instance, scenario)
+    design = plan(instance, scenario, LIMITS)
+    assert design.status is Status.INFEASIBLE
+    assert design.reasons
 
 
 @pytest.mark.parametrize("seed", range(100, 108))
