@@ -48,7 +48,7 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
         "--decimal-mark",
         choices=[mark.value for mark in DecimalMark],
         default=DecimalMark.AUTO,
-        help="the decimal mark in tables",
+        help="the decimal mark in a table's doubtful numbers, such as 1,234",
     )
     group.add_argument(
         "--encoding",

@@ -1,6 +1,7 @@
 """Tell a file's format from its content, and parse it as far as that takes."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import accumulate
@@ -82,6 +83,7 @@ def detect(content: bytes, reading: Reading) -> Detected:
         raise refusal(reading.name, "is empty")
     if _JSON_START.match(text):
         return _json(text, reading)
+    text = unicodedata.normalize("NFC", text)  # JSON's ids stay exactly as they are
     if _XML_START.match(text):
         return _xml(text, reading)
     if sign := _SIGN.search(text):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from meshwright.formats.importing import Directions
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import counted, some
-from meshwright.formats.values import UniqueNames, rounded
+from meshwright.formats.values import UniqueNames, pair_name, rounded
 from meshwright.model.instance import Demand, Link
 
 _RULES: dict[Directions, tuple[str, Callable[[float, float], float]]] = {
@@ -32,7 +32,7 @@ def two_way_demands(demands: Sequence[Demand], reading: Reading) -> tuple[Demand
         first = group[0]
         there = sum(demand.value for demand in group if demand.source == first.source)
         back = sum(demand.value for demand in group if demand.source != first.source)
-        name = first.id if len(group) == 1 else f"{first.source}-{first.target}"
+        name = first.id if len(group) == 1 else pair_name(first.source, first.target)
         merged.append(replace(first, id=names.take(name), value=float(rule(there, back))))
     reading.warn(
         f"traffic by direction ({counted(len(demands), 'demand')}, "
@@ -74,7 +74,7 @@ def pair_arcs(arcs: Sequence[Arc], reading: Reading) -> list[tuple[Arc, Arc | No
         first = pairs[position][0]
         there = first.link
         if (there.installed_capacity, there.length_km) != (back.installed_capacity, back.length_km):
-            unequal.append(f"{there.source}-{there.target}")
+            unequal.append(pair_name(there.source, there.target))
         lengths = [link.length_km for link in (there, back) if link.length_km is not None]
         both = replace(
             there,
@@ -92,6 +92,6 @@ def pair_arcs(arcs: Sequence[Arc], reading: Reading) -> list[tuple[Arc, Arc | No
             "where the directions differ, the smaller capacity and the greater length count: "
             + some(unequal)
         )
-    if lone := [f"{arc.link.source}-{arc.link.target}" for arc, back in pairs if back is None]:
+    if lone := [pair_name(arc.link.source, arc.link.target) for arc, back in pairs if not back]:
         reading.warn(f"links with no reverse now carry traffic both ways: {some(lone)}")
     return pairs

@@ -9,7 +9,7 @@ from meshwright.formats.directions import opposed, two_way_demands
 from meshwright.formats.geography import Claim, Point, locate, measure
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import Problems, counted, quoted, refusal, some
-from meshwright.formats.values import UniqueNames, keyword
+from meshwright.formats.values import UniqueNames, keyword, pair_name
 from meshwright.model.instance import Catalog, Demand, Instance, Link, Node, RiskGroup
 
 Connection = TypeVar("Connection", Link, Demand)
@@ -54,6 +54,8 @@ class Draft:
         links = self._connections("link", self.links, nodes)
         known_links = Known("link", (link.id for link in links))
         for place, group in self.risk_groups:
+            if not (group.links or group.nodes):
+                self.problems.add(place, f"risk group {quoted(group.id)} has no link or node")
             nodes.check(group.nodes, place, self.problems)
             known_links.check(group.links, place, self.problems)
         demands = self.finish_demands(nodes)
@@ -97,9 +99,12 @@ class Draft:
                 names.take(item.id)
         kept, loops = [], []
         for place, item in items:
+            if not (item.source and item.target):
+                self.problems.add(place, f"the {kind} needs both a source and a target")
+                continue
             nodes.check((item.source, item.target), place, self.problems)
             if item.source != item.target:
-                name = item.id or names.take(f"{item.source}-{item.target}")
+                name = item.id or names.take(pair_name(item.source, item.target))
                 kept.append(item if item.id else replace(item, id=name))
             elif self.drop_loops:
                 loops.append(item.source)

@@ -7,6 +7,8 @@ MAX_UNPACKED_BYTES = 200_000_000
 MAX_MEMBERS = 1000
 MAX_CELLS = 5_000_000
 MAX_DEPTH = 64
+MAX_DEFAULTS = 100
+"""Of GraphML's keys: each default is handed to every node or edge."""
 TOO_MANY_CELLS = f"has more cells than the limit of {MAX_CELLS:,}"
 TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, which is the limit"
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from meshwright.formats.importing import ImportOptions
 from meshwright.formats.refusal import printable
 
+_LONGEST_NAME = 300
+"""The name is part of every item's place."""
+
 
 @dataclass(slots=True)
 class Reading:
@@ -16,7 +19,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.name = printable(self.name) or "the file"
+        self.name = printable(self.name[-_LONGEST_NAME:]) or "the file"
 
     @property
     def stem(self) -> str:

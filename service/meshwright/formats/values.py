@@ -47,7 +47,12 @@ def rounded(value: float) -> str:
 
 def clean_name(text: str) -> str:
     """Trim a name, and compose its accents so that it equals the same name typed elsewhere."""
-    return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff").strip())
+    return unicodedata.normalize("NFC", text.strip("\u200b\ufeff").strip()).replace("\xa0", " ")
+
+
+def pair_name(source: str, target: str) -> str:
+    """Return the id for a link or demand that has none. It stays short, whatever the ends are."""
+    return f"{source[:100]}-{target[:100]}"
 
 
 def keyword(text: object) -> str:

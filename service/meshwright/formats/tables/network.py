@@ -9,7 +9,7 @@ from meshwright.formats.refusal import quoted
 from meshwright.formats.tables import layouts
 from meshwright.formats.tables.sheet import Sheet, text_of
 from meshwright.formats.tables.table import Row, Table
-from meshwright.formats.values import UniqueNames, keyword
+from meshwright.formats.values import UniqueNames, keyword, pair_name
 from meshwright.model.instance import Demand, Link, Node, RiskGroup
 
 
@@ -39,7 +39,7 @@ def read_links(sheet: Sheet, draft: Draft) -> None:
         names.take(text_of(row.cell("id")))
     for row in rows:
         source, target = row.text("source"), row.text("target")
-        name = row.text("id") or names.take(f"{source}-{target}")
+        name = row.text("id") or names.take(pair_name(source, target))
         unknown = keyword(row.cell("length_km")) == layouts.UNKNOWN_LENGTH
         if unknown:
             draft.unmeasured.add(name)
@@ -75,8 +75,14 @@ def read_risk_groups(sheet: Sheet, draft: Draft) -> None:
     link_ids = {link.id for _, link in draft.links}
     node_ids = {node.id for _, node in draft.nodes}
     groups: dict[str, tuple[str, list[str], list[str]]] = {}
+    spellings: dict[str, str] = {}
     for row in Table(sheet, layouts.RISK_GROUPS, draft):
-        _, links, nodes = groups.setdefault(row.text("id"), (row.place, [], []))
+        name = row.text("id")
+        # A group that a slip of the pen splits in two would be easier to survive.
+        first = spellings.setdefault(keyword(name), name)
+        if first != name and re.findall(r"\d+", first) == re.findall(r"\d+", name):
+            row.complain("id", f"is {quoted(name)} the group {quoted(first)}? Spell it the same")
+        _, links, nodes = groups.setdefault(name, (row.place, [], []))
         links += _members(row, "links", link_ids)
         nodes += _members(row, "nodes", node_ids)
     for name, (place, links, nodes) in groups.items():
@@ -98,4 +104,4 @@ def _members(row: Row, column: str, known: Collection[str]) -> list[str]:
     for member in members:
         if member not in known:
             row.complain(column, f"there is no {column.removesuffix('s')} {quoted(member)}")
-    return members
+    return [member for member in members if member in known]

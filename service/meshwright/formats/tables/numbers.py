@@ -10,7 +10,7 @@ from meshwright.formats.tables.sheet import Cell, Unreadable
 
 _LONGEST = 400
 _CURRENCY = re.compile(r"[€$£¥₹]|\b(?:EUR|USD|GBP|CHF)\b")
-_PLAIN_SIGNS = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_PLAIN_SIGNS = str.maketrans("\u2212\u00a0\u202f\u2009\u2019\uff0e\uff0c", "-   '.,")
 _MARKS = {DecimalMark.POINT: ".", DecimalMark.COMMA: ","}
 
 
@@ -72,9 +72,7 @@ class Numbers:
             self._currency = self._currency or currency[0]
             if currency[0] != self._currency:
                 raise UnfitCellError(f"{quoted(text)} is not in {self._currency}, as others are")
-        if self._chosen:
-            if self._chosen not in readings:
-                raise UnfitCellError(f'{quoted(text)} does not have "{self._chosen}" as its mark')
+        if self._chosen in readings:
             return readings[self._chosen]
         possible = {value for value in readings.values() if abs(value) <= largest}
         if len(possible) < 2:

@@ -93,6 +93,9 @@ def read_instance_tables(sheets: Sequence[Sheet], reading: Reading) -> Instance:
     read_catalog(tables.of_kind["catalog"], draft)
     if sheet := tables.one("risk groups"):
         network.read_risk_groups(sheet, draft)
+    titled = (sheet for sheet in sheets if keyword(sheet.title) in _KINDS_BY_TITLE)
+    if empty := [sheet.title for sheet in titled if not sheet.rows]:
+        reading.warn(f"tables that are empty: {some(empty)}")
     if unused := tables.of_kind[""]:
         reading.warn(f"tables not used: {some(sheet.title for sheet in unused)}")
     return draft.finish()
@@ -148,4 +151,8 @@ def read_design_tables(sheets: Sequence[Sheet], instance: Instance, reading: Rea
 
 
 def _pieces(row: Row) -> int:
-    return row.count("count") if row.has("count") else 1
+    if "count" not in row.table.positions:
+        return 1
+    if not row.has("count"):
+        row.complain("count", "is empty")
+    return row.count("count")

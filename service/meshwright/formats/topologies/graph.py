@@ -17,6 +17,11 @@ from meshwright.model.instance import Demand, Instance, Link, Node
 _SERIAL_NUMBER = re.compile(r"[ne]?\d+")
 
 
+def as_name(value: object) -> str:
+    """Return a key or label as text, so that 7, 7.0 and "7" name the same node."""
+    return values.spelt(value) if isinstance(value, float) else values.clean_name(str(value))
+
+
 class Item:
     """A graph, node or edge. Attributes are taken one by one, so that the rest can be named."""
 
@@ -40,7 +45,7 @@ class Item:
     def text(self, *keywords: str) -> str:
         """Take an attribute as text, or ""."""
         value = self.take(*keywords)
-        return "" if value is None else values.clean_name(str(value))
+        return "" if value is None else as_name(value)
 
     def key(self, keyword: str) -> str:
         """Take an attribute that must be there and names a node."""
@@ -151,6 +156,6 @@ def _add_demands(attributes: Item, names: NodeNames, draft: Draft) -> None:
     for source, row in matrix.items():
         for target, value in row.items():
             traffic = values.amount(value, f"{place} of {quoted(source)}", "the traffic")
-            ends = names.of(str(source), place), names.of(str(target), place)
+            ends = names.of(as_name(source), place), names.of(as_name(target), place)
             if traffic:
                 draft.demands.append((place, Demand("", *ends, traffic)))

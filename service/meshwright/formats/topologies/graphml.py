@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from meshwright.formats.limits import MAX_DEFAULTS
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal
 from meshwright.formats.topologies.graph import Graph, Item, instance_of
@@ -21,6 +22,8 @@ def read_graphml(root: Element, reading: Reading) -> Instance:
         for key in root.all("key")
         for default in key.all("default")
     ]
+    if len(defaults) > MAX_DEFAULTS:
+        raise refusal(root.place, f"has more keys with a default than the limit of {MAX_DEFAULTS}")
 
     def data(element: Element) -> Iterator[tuple[str, str]]:
         yield from ((name, text) for kind, name, text in defaults if kind in (element.tag, "all"))

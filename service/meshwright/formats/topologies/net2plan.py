@@ -73,7 +73,7 @@ def _add_links(layer: Element, names: NodeNames, draft: Draft) -> dict[str, str]
     unique = values.UniqueNames()
     link_names = {}
     for arc, back in pair_arcs(arcs, draft.reading):
-        name = unique.take(f"{arc.link.source}-{arc.link.target}")
+        name = unique.take(values.pair_name(arc.link.source, arc.link.target))
         link_names[arc.link.id] = link_names[(back or arc).link.id] = name
         draft.links.append((arc.place, replace(arc.link, id=name)))
     return link_names
@@ -97,8 +97,7 @@ def _add_risk_groups(
             draft.risk_groups.append((element.place, group))
     if incomplete:
         draft.reading.warn(
-            f"risk groups that are empty, or have links outside the layer, lose those: "
-            f"{some(incomplete)}"
+            "left out empty risk groups, and their links in other layers: " + some(incomplete)
         )
 
 

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 from meshwright.formats.json_text import ObjectWithRepeats
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal, some
-from meshwright.formats.topologies.graph import Graph, Item, instance_of
-from meshwright.formats.values import clean_name
+from meshwright.formats.topologies.graph import Graph, Item, as_name, instance_of
 from meshwright.model.instance import Instance
 
 if TYPE_CHECKING:
@@ -53,10 +52,10 @@ def read_networkx(source: "nx.Graph[Any]", reading: Reading) -> Instance:
     """Read a Graph, DiGraph, MultiGraph or MultiDiGraph."""
     graph = Graph(Item(reading.name, source.graph.items()), source.is_directed())
     for node, data in source.nodes(data=True):
-        graph.nodes.append((clean_name(str(node)), Item(f"node {node!r}", _plain(data))))
+        graph.nodes.append((as_name(node), Item(f"node {node!r}", _plain(data))))
     for one, other, data in source.edges(data=True):
         edge = Item(f"edge {(one, other)!r}", _plain(data))
-        graph.edges.append((clean_name(str(one)), clean_name(str(other)), edge))
+        graph.edges.append((as_name(one), as_name(other), edge))
     return instance_of(graph, reading)
 
 
