@@ -9,6 +9,7 @@ from meshwright.formats.json_text import parse_json
 from meshwright.formats.schema import Duration, Field, Shape, enum_name, fields_of
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
+from meshwright.model.validation import instance_problems
 
 T = TypeVar("T")
 
@@ -19,28 +20,34 @@ def parse_document(text: str, kind: type[T], source: str = "") -> T:
     """Read a model value of the given kind. `source` names the file in messages.
 
     Raises:
-        InvalidInputError: With every problem of form, each under its field's path.
-    """
-    value, problems = read_document(text, kind, source)
-    if problems:
-        raise InvalidInputError(problems)
-    return value
-
-
-def read_document(text: str, kind: type[T], source: str = "") -> tuple[T, list[Problem]]:
-    """Return as much of the value as can be read, and the problems with the rest.
-
-    Raises:
-        InvalidInputError: If the text is not JSON at all.
+        InvalidInputError: With every problem of form, each under its field's path. An instance
+            that has some gets its problems of content listed too, to save a second round.
     """
     value, problems = read_record(parse_json(text, source), kind)
-    places = (": ".join(filter(None, (source, problem.field))) for problem in problems)
-    return value, [Problem(at, p.description) for at, p in zip(places, problems, strict=True)]
+    if not problems:
+        return value
+    if isinstance(value, Instance):
+        problems += _problems_of_content(value, problems)
+    raise InvalidInputError(
+        Problem(": ".join(filter(None, (source, problem.field))), problem.description)
+        for problem in problems
+    )
 
 
 def dump_document(value: object) -> str:
     """Return the document of a model value. Records without parts stand on one line each."""
     return _lay_out(_record_tree(value), "") + "\n"
+
+
+def _problems_of_content(instance: Instance, of_form: list[Problem]) -> list[Problem]:
+    """Return those that cannot be mere consequences of something that could not be read."""
+    damaged = {problem.field.partition(".")[0] for problem in of_form}
+    lists_damaged = any("." not in problem.field for problem in of_form)
+    if lists_damaged or not instance.nodes:
+        return []
+    ids = [item.id for item in (*instance.nodes, *instance.links, *instance.catalog.cards)]
+    found = instance_problems(instance) if all(ids) else []
+    return [problem for problem in found if problem.field.partition(".")[0] not in damaged]
 
 
 def _record_tree(record: object) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from datetime import UTC, datetime
 
 from meshwright.model.errors import InvalidInputError, Problem
@@ -37,5 +38,7 @@ def configure_logs(level: str) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("meshwright").setLevel(level.upper())
     logging.captureWarnings(True)
+    # gRPC's core writes plain text, such as a line for each failed TLS handshake.
+    os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
     # DBOS installs a plain-text handler unless it finds one in place.
     logging.getLogger("dbos").addHandler(logging.NullHandler())

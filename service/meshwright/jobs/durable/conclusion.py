@@ -71,6 +71,20 @@ def unconcluded(engine: sa.Engine) -> list[str]:
         return list(connection.scalars(query))
 
 
+def cancelled(engine: sa.Engine) -> list[str]:
+    """Return the operations that were cancelled and have not ended."""
+    query = sa.select(operations.c.id).where(operations.c.ended.is_(None))
+    with engine.connect() as connection:
+        return list(connection.scalars(query.where(operations.c.cancel_requested)))
+
+
+def cut_off(engine: sa.Engine, operation: str) -> None:
+    """End an operation's jobs with what they have stored, whoever holds them."""
+    unfinished = jobs.update().where(jobs.c.operation == operation, ~jobs.c.done)
+    with engine.begin() as connection:
+        connection.execute(unfinished.values(done=True, running=False))
+
+
 async def _assemble(pool: Pool, parts: _Parts) -> CompareResponse:
     designs = tuple(design.SerializeToString() for design in parts.designs)
     task = Task(TaskKind.ASSEMBLE_STUDY, parts.request, None, _ASSEMBLY_SECONDS, designs=designs)

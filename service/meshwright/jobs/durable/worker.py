@@ -15,12 +15,13 @@ from sqlalchemy.exc import SQLAlchemyError
 from meshwright.jobs import metrics
 from meshwright.jobs.durable.attempt import HANDING_OVER, Attempt
 from meshwright.jobs.durable.claims import Claims
-from meshwright.jobs.durable.conclusion import conclude, unconcluded
+from meshwright.jobs.durable.conclusion import cancelled, conclude, cut_off, unconcluded
 from meshwright.jobs.durable.database import describe, persistently
-from meshwright.jobs.durable.leases import Leases
+from meshwright.jobs.durable.leases import Leases, Stillness
 from meshwright.jobs.durable.operations import NAME_PREFIX, expire
 from meshwright.jobs.durable.queue import JobQueue
 from meshwright.jobs.pool import Pool
+from meshwright.jobs.run import STOP_GRACE_SECONDS
 from meshwright.jobs.settings import JobSettings
 from meshwright.jobs.status import StatusError, internal
 
@@ -127,8 +128,13 @@ class Worker:
 
     async def _keep_order(self) -> None:
         keep_seconds = self._settings.keep_days * 86400
+        # A cancelled job whose worker has died must not wait in the queue just to be ended.
+        unheeded: Stillness[str] = Stillness(STOP_GRACE_SECONDS + 2)
         while True:
             try:
+                ending = await asyncio.to_thread(cancelled, self._engine)
+                for operation in unheeded.look(ending, time.monotonic()):
+                    await asyncio.to_thread(cut_off, self._engine, operation)
                 for operation in await asyncio.to_thread(unconcluded, self._engine):
                     await self.conclude(operation)
                 if expired := await asyncio.to_thread(expire, self._engine, keep_seconds):

@@ -74,7 +74,6 @@ def _compare(assignment: Assignment) -> bytes:
     check_study(assignment.task, request)
     if assignment.task.check_only:
         return b""
-    assignment.monitor.on_design = None  # one cell's design is no answer to a study
     study = compare(request.instance, request.plan, request.limits, assignment.monitor)
     return api.CompareResponse(
         study=to_message(study), warnings=_warnings(assignment, study.cells)

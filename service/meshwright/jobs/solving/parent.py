@@ -24,7 +24,7 @@ class Assignment:
 
     def __init__(self, begin: Begin, parent: "Parent") -> None:
         self.task = begin.task
-        self.monitor = Monitor(on_progress=self._note_progress, on_design=self._note_design)
+        self.monitor = Monitor(on_progress=self._note_progress)
         self.progress: Progress | None = None
         self.design: Design | None = None
         self._parent = parent
@@ -59,6 +59,11 @@ class Assignment:
 
     def _note_progress(self, progress: Progress) -> None:
         self.progress = progress
+        # Each design on the way costs an audit, which a call that ends at once can do without.
+        is_job = self.task.caps is None
+        is_long_solve = self.task.kind is TaskKind.SOLVE and progress.seconds > _REPORT_SECONDS
+        if is_job or is_long_solve:
+            self.monitor.on_design = self._note_design
 
     def _note_design(self, design: Design) -> None:
         self.design = design
