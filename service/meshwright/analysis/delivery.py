@@ -5,7 +5,7 @@ import math
 
 from meshwright.analysis.audit import audit
 from meshwright.analysis.bill import itemise
-from meshwright.analysis.screening import graph_reasons
+from meshwright.analysis.reasons import infeasibility_reasons
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.errors import SolverFaultError
 from meshwright.model.progress import Monitor, Progress
@@ -51,14 +51,13 @@ class Delivery:
 
     def final_design(self, board: Board) -> Design:
         """Return the result of a finished search."""
-        instance, scenario = self._problem.instance, self._problem.scenario
+        scenario = self._problem.scenario
         if board.best:
             return self._design(board, self._tidied(board, board.best))
         if board.bound < math.inf:
             return Design(Status.NO_DESIGN_FOUND, lower_bound=board.bound, scenario=scenario)
-        return Design(
-            Status.INFEASIBLE, scenario=scenario, reasons=graph_reasons(instance, scenario)
-        )
+        reasons = infeasibility_reasons(self._problem, self._clock, self._monitor)
+        return Design(Status.INFEASIBLE, scenario=scenario, reasons=reasons)
 
     def _tidied(self, board: Board, best: Candidate) -> Candidate:
         """Swap in the routing with the shortest paths, if it is found in the time that is left."""

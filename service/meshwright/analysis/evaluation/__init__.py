@@ -1,0 +1,138 @@
+"""Does given equipment survive? With what margin, or else what breaks it?"""
+
+from dataclasses import replace
+
+from meshwright.analysis.audit import added_cost, equipment_faults, link_capacities
+from meshwright.analysis.bill import itemise
+from meshwright.analysis.evaluation.diagnosis import Diagnosis
+from meshwright.analysis.evaluation.routings import Routings
+from meshwright.analysis.evaluation.survival import OutOfTimeError, decided, growth_steps
+from meshwright.model.design import Design, Status
+from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
+from meshwright.model.errors import InvalidInputError
+from meshwright.model.evaluation import Evaluation
+from meshwright.model.instance import Instance
+from meshwright.model.loads import link_loads
+from meshwright.model.progress import Monitor
+from meshwright.model.scenario import Limits, Scenario
+from meshwright.model.validation import (
+    equipment_problems,
+    instance_problems,
+    limits_problems,
+    scenario_problems,
+)
+from meshwright.routing.check import RoutingCheck
+from meshwright.routing.clock import Clock
+from meshwright.routing.paths import unprotected_demands
+from meshwright.routing.problem import RoutingProblem, routing_problem
+
+__all__ = ["OutOfTimeError", "evaluate"]
+
+_OWN = "The design's own working and restoration paths."
+_FOUND = "Short working and restoration paths, found for this equipment."
+_NOT_GIVEN = " The design's own paths do not meet this scenario."
+_LIST_CUT_SHORT = " The evaluation was stopped early, so more may break than is listed."
+_GROWTH_CUT_SHORT = " The evaluation was stopped early, so the true growth factor may be larger."
+
+
+def evaluate(
+    instance: Instance,
+    design: Design,
+    scenario: Scenario,
+    limits: Limits = Limits(),  # noqa: B008
+    monitor: Monitor | None = None,
+) -> Evaluation:
+    """Tell whether some routing lets the design's equipment survive the scenario.
+
+    Only the choices of designs, modules and cards decide. The design's paths bind nothing, but
+    where they hold they are the routing that loads and losses refer to.
+
+    Raises:
+        InvalidInputError: With every problem of the input.
+        OutOfTimeError: If the time limit or a stop comes before the verdict.
+    """
+    problems = instance_problems(instance) + scenario_problems(instance, scenario)
+    problems += limits_problems(limits) + equipment_problems(instance, design.equipment, "design")
+    if problems:
+        raise InvalidInputError(problems)
+    with Clock(limits.time_limit, monitor) as clock:
+        problem = routing_problem(instance, scenario)
+        routings = Routings(problem, _restated(problem, design.equipment), clock)
+        check = RoutingCheck(problem, clock)
+        evaluation = _surviving(problem, routings, check, design)
+        evaluation = evaluation or _broken(problem, routings, design, clock)
+        evaluation = _with_growth(problem, routings, check, evaluation)
+    faults = tuple(equipment_faults(instance, design.equipment))
+    survives, routed = evaluation.survives and not faults, evaluation.design or routings.bare
+    return replace(
+        evaluation,
+        survives=survives,
+        design=replace(routed, status=Status.FEASIBLE if survives else Status.INFEASIBLE),
+        link_loads=link_loads(instance, routed),
+        equipment_faults=faults,
+    )
+
+
+def _restated(problem: RoutingProblem, equipment: Equipment) -> Design:
+    """Return the equipment in the instance's order, with its true capacities and cost."""
+    instance, scenario = problem.instance, problem.scenario
+    nodes = {choice.id: choice for choice in equipment.nodes}
+    links = {choice.id: choice for choice in equipment.links}
+    design = Design(
+        Status.FEASIBLE,
+        added_cost(instance, equipment, scenario.existing),
+        nodes=tuple(nodes.get(node.id, NodeChoice(node.id)) for node in instance.nodes),
+        links=tuple(
+            replace(links.get(link, LinkChoice(link)), capacity=capacity)
+            for link, capacity in link_capacities(instance, equipment).items()
+        ),
+        scenario=scenario,
+        unprotected=unprotected_demands(problem),
+    )
+    return itemise(instance, design)
+
+
+def _surviving(
+    problem: RoutingProblem, routings: Routings, check: RoutingCheck, given: Design
+) -> Evaluation | None:
+    """Return an audited routing, or None where it is proven that there is none."""
+    if own := routings.kept(given):
+        return Evaluation(True, own, working_routing=_OWN)
+    flows = decided(check, routings.capacity).flows if problem.is_routable else None
+    if flows is None:
+        return None
+    design = routings.shortest(problem, flows)
+    routings.audit(design)
+    return Evaluation(True, design, working_routing=_FOUND + _NOT_GIVEN * bool(given.working))
+
+
+def _broken(problem: RoutingProblem, routings: Routings, given: Design, clock: Clock) -> Evaluation:
+    diagnosis = Diagnosis(problem, routings, clock)
+    try:
+        diagnosis.run(given)
+    except OutOfTimeError:
+        return _noted(diagnosis.evaluation, _LIST_CUT_SHORT)
+    return diagnosis.evaluation
+
+
+def _with_growth(
+    problem: RoutingProblem, routings: Routings, check: RoutingCheck, evaluation: Evaluation
+) -> Evaluation:
+    if not problem.commodities:
+        return evaluation
+    proven = float(evaluation.survives)
+    steps = growth_steps(problem, check, routings.capacity) if problem.is_routable else ()
+    try:
+        for factor, verdict in steps:
+            if factor <= proven:
+                break
+            if verdict.flows is not None:
+                proven = float(f"{factor:.12g}")
+                routings.audit_growth(verdict.flows, proven)
+    except OutOfTimeError:
+        evaluation = _noted(evaluation, _GROWTH_CUT_SHORT)
+    return replace(evaluation, growth_factor=proven)
+
+
+def _noted(evaluation: Evaluation, note: str) -> Evaluation:
+    return replace(evaluation, working_routing=(evaluation.working_routing + note).strip())

@@ -1,0 +1,90 @@
+"""Routings for given equipment: the design's own where they hold, else short ones. All audited."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from meshwright.analysis.audit.flows import FlowAudit
+from meshwright.analysis.audit.topology import Topology
+from meshwright.model.design import Design
+from meshwright.model.errors import SolverFaultError
+from meshwright.model.fixed_paths import fixed_paths
+from meshwright.model.paths import FailureRouting, WorkingPath
+from meshwright.model.scenario import Restoration
+from meshwright.model.validation import scenario_problems
+from meshwright.routing.check import RoutingCheck
+from meshwright.routing.clock import Clock
+from meshwright.routing.paths import named_paths
+from meshwright.routing.problem import RoutingProblem
+from meshwright_pricing.flows import Flows
+
+_TIDYING_ROUNDS = 300
+
+
+class Routings:
+    """Puts paths on `bare`, a design that has all but its paths."""
+
+    def __init__(self, problem: RoutingProblem, bare: Design, clock: Clock) -> None:
+        self._problem, self._clock, self.bare = problem, clock, bare
+        self.by_link = {choice.id: choice.capacity for choice in bare.links}
+        self.capacity = np.array(list(self.by_link.values()), np.float64) / problem.unit
+        """In the problem's units."""
+
+    def kept(self, given: Design) -> Design | None:
+        """Return the design on the given paths, if they survive the scenario as they are."""
+        if not given.working:
+            return None
+        topology = Topology(self._problem.instance)
+        paths = {topology.outage(f.failed_links, f.failed_nodes): f.paths for f in given.failures}
+        failures = tuple(
+            FailureRouting(
+                state.links,
+                state.nodes,
+                paths.get(topology.outage(state.links, state.nodes), ()),
+                state.name,
+            )
+            for state in self._problem.failures
+        )
+        design = replace(self.bare, working=given.working, failures=failures)
+        return None if self._fault(design, self.by_link) else design
+
+    def kept_working(self, given: Design) -> tuple[WorkingPath, ...] | None:
+        """Return the given working paths at the scenario's traffic, if normal operation fits."""
+        instance = self._problem.instance
+        normal = replace(self._problem.scenario, restoration=Restoration.NONE)
+        asked = replace(normal, given_paths=given.working)
+        if not given.working or scenario_problems(instance, asked):
+            return None
+        fixed = fixed_paths(instance, asked).values()
+        working = tuple(path for paths in fixed for path in paths if path.flow > 0)
+        faults = FlowAudit(instance, normal, self.by_link).faults(Design(working=working))
+        return None if any(faults) else working
+
+    def shortest(self, problem: RoutingProblem, fitting: Flows) -> Design:
+        """Return the design on short paths for some of the states, or else on those that fit."""
+        with self._clock.phase("tidying"):
+            check = RoutingCheck(problem, self._clock)
+            flows = check.shortest_routing(self.capacity, _TIDYING_ROUNDS) or fitting
+        working, failures = named_paths(problem, flows)
+        return replace(self.bare, working=working, failures=failures)
+
+    def audit(self, design: Design) -> None:
+        """Make sure that the design's paths survive the scenario."""
+        self._refuse(self._fault(design, self.by_link))
+
+    def audit_growth(self, flows: Flows, factor: float) -> None:
+        """Make sure that the flows survive the scenario when multiplied by the factor."""
+        working, failures = named_paths(self._problem, flows)
+        shrunk = {link: capacity / factor for link, capacity in self.by_link.items()}
+        self._refuse(self._fault(replace(self.bare, working=working, failures=failures), shrunk))
+
+    def _fault(self, design: Design, capacity: Mapping[str, float]) -> str:
+        with self._clock.phase("audit"):
+            audit = FlowAudit(self._problem.instance, self._problem.scenario, capacity)
+            return next(audit.faults(design), "")
+
+    @staticmethod
+    def _refuse(fault: str) -> None:
+        if fault:
+            raise SolverFaultError(f"the audit refused a routing: {fault}")

@@ -1,0 +1,47 @@
+"""The concept study: a table of solves that share their work, and what follows from it."""
+
+from collections.abc import Sequence
+
+from meshwright.analysis.study.axes import plan_problems, scenarios
+from meshwright.analysis.study.cells import Solved, measured, settled
+from meshwright.analysis.study.findings import findings
+from meshwright.model.design import Design
+from meshwright.model.errors import InvalidInputError
+from meshwright.model.instance import Instance
+from meshwright.model.progress import Monitor
+from meshwright.model.scenario import Limits
+from meshwright.model.study import Study, StudyPlan
+from meshwright.model.validation import instance_problems, limits_problems
+
+__all__ = ["assemble", "compare", "plan_problems", "scenarios"]
+
+
+def compare(
+    instance: Instance,
+    plan: StudyPlan = StudyPlan(),  # noqa: B008
+    limits: Limits = Limits(),  # noqa: B008
+    monitor: Monitor | None = None,
+) -> Study:
+    """Solve every cell of the plan. The time limit holds for each cell; a stop ends them all.
+
+    Raises:
+        InvalidInputError: With every problem of the input.
+    """
+    problems = instance_problems(instance) + plan_problems(instance, plan) + limits_problems(limits)
+    if problems:
+        raise InvalidInputError(problems)
+    # Processes that only check or assemble studies do without the solver.
+    from meshwright.analysis.study.schedule import solve_cells
+
+    return _study(plan, solve_cells(instance, scenarios(plan), limits, monitor or Monitor()))
+
+
+def assemble(plan: StudyPlan, designs: Sequence[Design]) -> Study:
+    """Make the study of one result for each of `scenarios(plan)`, solved anywhere."""
+    return _study(plan, list(zip(scenarios(plan), designs, strict=True)))
+
+
+def _study(plan: StudyPlan, solved: Sequence[Solved]) -> Study:
+    known = [settled(scenario, solved) for scenario in scenarios(plan)]
+    reference, *cells = (measured(cell, known[0]) for cell in known)
+    return Study(tuple(cells), reference, findings(cells, reference))

@@ -1,0 +1,56 @@
+"""What the solves of a study so far tell the next one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from meshwright.analysis.planning import Knowledge
+from meshwright.analysis.study.cells import Solved, settled
+from meshwright.analysis.study.ordering import relaxes, relaxes_at_equal_scale
+from meshwright.model.design import OPTIMALITY_GAP, Design
+from meshwright.model.equipment import Equipment
+from meshwright.model.scenario import Scenario
+from meshwright.routing.verdict import CapacityRow
+
+_MOST_STARTS = 4
+
+
+class Shared:
+    """The designs, bounds and rows of finished solves. Not thread-safe."""
+
+    def __init__(self) -> None:
+        self.solved: list[Solved] = []
+        self._rows: list[tuple[Scenario, list[CapacityRow]]] = []
+
+    def record(self, scenario: Scenario, design: Design, rows: list[CapacityRow]) -> None:
+        """Keep a solve's result, without its paths, and the rows that it was first to find."""
+        self.solved.append((scenario, replace(design, working=(), failures=())))
+        if scenario.demand_scale:
+            self._rows.append((scenario, rows))
+
+    def knowledge(self, scenario: Scenario) -> Knowledge:
+        """Return all that holds for a scenario, and the designs that are worth a try."""
+        rows = [
+            CapacityRow(row.weight, row.need * scenario.demand_scale / other.demand_scale)
+            for other, found in self._rows
+            if scenario.demand_scale and relaxes_at_equal_scale(other, scenario)
+            for row in found
+        ]
+        bound = settled(scenario, self.solved).lower_bound or 0.0
+        return Knowledge(self._starts(scenario, bound, rows), bound, rows)
+
+    def _starts(self, scenario: Scenario, bound: float, rows: list[CapacityRow]) -> list[Equipment]:
+        """Return the cheapest designs that nothing known rules out, up to one that must fit."""
+        found = [(other, design) for other, design in self.solved if design.found]
+        weights = np.array([row.weight for row in rows])
+        needs = np.array([row.need for row in rows]) * (1 - OPTIMALITY_GAP)
+        starts: list[Equipment] = []
+        for other, design in sorted(found, key=lambda each: each[1].cost):
+            if relaxes(scenario, other):
+                return [*starts, design.equipment]
+            is_new = len(starts) < _MOST_STARTS and design.equipment not in starts
+            if is_new and design.cost >= bound * (1 - OPTIMALITY_GAP):
+                capacity = np.array([link.capacity for link in design.links])
+                if not rows or (weights @ capacity >= needs).all():
+                    starts.append(design.equipment)
+        return starts

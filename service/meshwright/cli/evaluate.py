@@ -1,0 +1,94 @@
+"""`meshwright evaluate`: tell whether given equipment survives, and with what margin."""
+
+import argparse
+import math
+
+from meshwright.cli import options
+from meshwright.cli.connection import add_server_arguments, connect
+from meshwright.cli.evaluate_summary import summarise_evaluation
+from meshwright.cli.exit_status import ExitStatus
+from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
+from meshwright.cli.outputs import check_output, write_output
+from meshwright.cli.progress import watched
+from meshwright.cli.terminal import complain, counted, say
+from meshwright.formats.loading import load_design
+from meshwright.formats.refusal import refusal
+from meshwright.model.design import Design
+from meshwright.model.evaluation import Evaluation
+from meshwright.model.progress import Monitor
+from meshwright.model.scenario import Limits
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    add_instance_arguments(parser)
+    parser.add_argument("design", metavar="DESIGN", help="the equipment, with or without paths")
+    parser.add_argument(
+        "--output",
+        "-o",
+        metavar="RESULT",
+        help="write the evaluation here, in the format of the suffix",
+    )
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="stop then with what is proven so far"
+    )
+    options.add_scenario_arguments(parser)
+    add_server_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> ExitStatus:
+    """Evaluate here or on a server, write the result, and summarise it."""
+    if arguments.output is not None:
+        check_output(arguments.output, Evaluation, arguments.instance, arguments.design)
+    imported = read_instance(arguments)
+    instance = imported.instance
+    design = load_design(arguments.design, instance, print_warnings)
+    if not (design.nodes or design.links or any(e.installed_capacity for e in instance.links)):
+        raise refusal(arguments.design, "has no equipment, and the instance has none installed")
+    scenario, limits = options.scenario_from(arguments, imported), Limits(arguments.time_limit)
+    if design.scenario and design.scenario != scenario and not _has_scenario_flags(arguments):
+        print_warnings(
+            f"{arguments.design} was made for another scenario. Give --restoration, --failures "
+            "and its other flags to evaluate it under that one"
+        )
+
+    def work(monitor: Monitor) -> Evaluation | None:
+        if remote := connect(arguments):
+            with remote:
+                return remote.evaluate(instance, design, scenario, limits, monitor)
+        from meshwright.analysis.evaluation import OutOfTimeError, evaluate
+
+        try:
+            return evaluate(instance, design, scenario, limits, monitor)
+        except OutOfTimeError:
+            return None
+
+    evaluation = watched(work, "Evaluating")
+    if evaluation is None:
+        complain(["No verdict was reached in the time given."])
+        return ExitStatus.NO_DESIGN
+    _warn_of_stated_capacities(arguments.design, design, evaluation)
+    written = []
+    if arguments.output is not None:
+        write_output(arguments.output, evaluation, instance)
+        written = ["", f"Written to {arguments.output}"]
+    say(summarise_evaluation(instance, scenario, evaluation) + written)
+    return ExitStatus.OK if evaluation.survives else ExitStatus.INFEASIBLE
+
+
+def _has_scenario_flags(arguments: argparse.Namespace) -> bool:
+    return any(getattr(arguments, flag) for flag in ("restoration", "failures", "scale"))
+
+
+def _warn_of_stated_capacities(name: str, design: Design, evaluation: Evaluation) -> None:
+    true = {load.link: load.capacity for load in evaluation.link_loads}
+    wrong = [
+        link.id
+        for link in design.links
+        if link.capacity and not math.isclose(link.capacity, true[link.id], rel_tol=1e-6)
+    ]
+    if wrong:
+        print_warnings(
+            f'{name}: for {counted(len(wrong), "link")}, first "{wrong[0]}", the stated capacity '
+            "is not what the equipment gives. The equipment counts"
+        )
