@@ -26,13 +26,13 @@ def test_every_problem_of_form_is_listed_by_path():
         "name": 5, "nodes": {},
         "links": [{"id": "a", "id": "b", "lenght_km": 1, "required": "yes",
                    "setup_cost": 1, "setupCost": 2, "installed_capacity": "1,5"}, null],
-        "demands": [{"hop_limit": 2.5, "value": true}, {"hop_limit": 3000000000}],
+        "demands": [{"hop_limit": 2.5, "value": true}, {"hop_limit": 3e9, "value": null}],
         "catalog": {"cards": [{"interfaces": {"STM-1": "many"}}]}}""")
     assert found.pop("links[0].lenght_km") == 'is not a known field; did you mean "length_km"?'
     assert set(found) == {
         *("name", "nodes", "links[0].id", "links[0].required", "links[0].setup_cost", "links[1]"),
         *("links[0].installed_capacity", "demands[0].hop_limit", "demands[0].value"),
-        *("demands[1].hop_limit", 'catalog.cards[0].interfaces["STM-1"]'),
+        *("demands[1].hop_limit", "demands[1].value", 'catalog.cards[0].interfaces["STM-1"]'),
     }
 
 

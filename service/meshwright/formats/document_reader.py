@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from meshwright.formats.json_text import ObjectWithRepeats
 from meshwright.formats.schema import (
     INT32_RANGE,
+    KEY_FIGURES,
     Duration,
     Field,
     Shape,
@@ -78,7 +79,8 @@ class _Reader:
         return tree
 
     def _field(self, tree: Any, field: Field, path: str) -> Any:
-        if tree is None:
+        # In proto3 JSON null is the default, but it is also how scripts write an unknown number.
+        if tree is None and field.name not in KEY_FIGURES:
             return None
         if field.shape is Shape.ONE:
             return None if _is_unspecified(tree, field) else self._value(tree, field, path)

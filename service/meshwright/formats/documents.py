@@ -6,14 +6,12 @@ from typing import Any, TypeVar
 
 from meshwright.formats.document_reader import read_record
 from meshwright.formats.json_text import parse_json
-from meshwright.formats.schema import Duration, Field, Shape, enum_name, fields_of
+from meshwright.formats.schema import KEY_FIGURES, Duration, Field, Shape, enum_name, fields_of
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
 from meshwright.model.validation import instance_problems
 
 T = TypeVar("T")
-
-_ALWAYS_SHOWN_IN_INSTANCES = {"capacity", "value", "longitude", "latitude"}
 
 
 def parse_document(text: str, kind: type[T], source: str = "") -> T:
@@ -45,8 +43,8 @@ def _problems_of_content(instance: Instance, of_form: list[Problem]) -> list[Pro
     lists_damaged = any("." not in problem.field for problem in of_form)
     if lists_damaged or not instance.nodes:
         return []
-    ids = [item.id for item in (*instance.nodes, *instance.links, *instance.catalog.cards)]
-    found = instance_problems(instance) if all(ids) else []
+    referred_to: list[Any] = [*instance.nodes, *instance.links, *instance.catalog.cards]
+    found = instance_problems(instance) if all(item.id for item in referred_to) else []
     return [problem for problem in found if problem.field.partition(".")[0] not in damaged]
 
 
@@ -70,7 +68,7 @@ def _is_shown(record: object, field: Field, value: Any) -> bool:
     if isinstance(record, Instance) and field.name in ("nodes", "links", "demands"):
         return True
     if type(record).__module__ == Instance.__module__:
-        return bool(value != field.default) or field.name in _ALWAYS_SHOWN_IN_INSTANCES
+        return bool(value != field.default) or field.name in KEY_FIGURES
     if field.shape is Shape.ONE and field.kind is not str:
         return value is not None
     return len(value) > 0

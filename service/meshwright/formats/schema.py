@@ -12,6 +12,8 @@ from typing import Any
 from meshwright.model.scenario import Limits
 
 INT32_RANGE = range(-(2**31), 2**31)
+KEY_FIGURES = {"capacity", "value", "longitude", "latitude"}
+"""Fields where 0 is a figure like any other, and not a way to say "none"."""
 
 
 class Duration(float):

@@ -88,6 +88,10 @@ class DirectCalls:
             return _salvage(run, SolverLostError(code_pb2.DEADLINE_EXCEEDED, _AT_DEADLINE))
         except SolverLostError as error:
             return _salvage(run, error)
+        except StatusError as error:
+            if error.code == code_pb2.DEADLINE_EXCEEDED and run.warning == SHUTTING_DOWN:
+                raise unavailable(error.message) from None  # another server can answer
+            raise
         finally:
             self.under_way -= 1
             run.abandon()

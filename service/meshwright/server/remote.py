@@ -1,13 +1,17 @@
 """A blocking client with the signatures of the local `plan`, `evaluate` and `compare`."""
 
+# ruff: noqa: B008  (the defaults are frozen)
+
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
+import grpc
+
 from meshwright.formats.messages import from_message, to_message
 from meshwright.model.design import Design
-from meshwright.model.errors import InvalidInputError, Problem, SolverFaultError
+from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
@@ -93,19 +97,24 @@ class Remote:
         limits: Limits = Limits(),
         monitor: Monitor | None = None,
     ) -> Evaluation:
-        """Return the verdict on the equipment. Stopped before it, there is none: that raises."""
+        """Return the verdict on the equipment.
+
+        Raises:
+            OutOfTimeError: If a time limit or a stop comes before the verdict.
+        """
         request = api.EvaluateRequest(
             **request_fields(instance=instance, design=design, scenario=scenario, limits=limits)
         )
         with translated(self.server):
             call = self.planner.Evaluate.future(request, metadata=self.metadata)
-            try:
-                while monitor is not None and not call.done():
-                    if monitor.stop.wait(_LOOK_SECONDS):
-                        raise SolverFaultError("the evaluation was stopped before its verdict")
-                evaluation: Evaluation = from_message(call.result().evaluation)
-            finally:
-                call.cancel()
+            while monitor is not None and not call.done():
+                if monitor.stop.wait(_LOOK_SECONDS):
+                    call.cancel()
+            if call.cancelled() or call.code() is grpc.StatusCode.DEADLINE_EXCEEDED:
+                from meshwright.analysis.evaluation import OutOfTimeError
+
+                raise OutOfTimeError
+            evaluation: Evaluation = from_message(call.result().evaluation)
         return evaluation
 
     def unpack(self, response: api.SolveResponse | api.CompareResponse) -> Any:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from google.rpc import code_pb2
+
 from meshwright.formats.messages import from_message, to_message
 from meshwright.jobs.solving.parent import Assignment
 from meshwright.jobs.solving.requests import (
@@ -15,7 +17,7 @@ from meshwright.jobs.solving.requests import (
     refuse,
     size_problems,
 )
-from meshwright.jobs.status import invalid_argument
+from meshwright.jobs.status import StatusError, invalid_argument
 from meshwright.jobs.tasks import Accepted, TaskKind
 from meshwright.model.design import Design, Status
 from meshwright.model.errors import InvalidInputError, Problem
@@ -58,12 +60,16 @@ def _evaluate(assignment: Assignment) -> bytes:
     check_solve(assignment.task, request)
     if assignment.task.check_only:
         return b""
-    from meshwright.analysis.evaluation import evaluate
+    from meshwright.analysis.evaluation import OutOfTimeError, evaluate
 
     limits = assignment.within_budget(request.limits)
-    evaluation = evaluate(
-        request.instance, request.design, request.scenario, limits, assignment.monitor
-    )
+    try:
+        evaluation = evaluate(
+            request.instance, request.design, request.scenario, limits, assignment.monitor
+        )
+    except OutOfTimeError as error:
+        cause = "; ".join([str(error), *assignment.warnings()])
+        raise StatusError(code_pb2.DEADLINE_EXCEEDED, cause) from None
     return api.EvaluateResponse(evaluation=to_message(evaluation)).SerializeToString()
 
 

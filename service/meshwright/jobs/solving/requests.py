@@ -1,5 +1,7 @@
 """From the bytes of a request to checked model values, with problems named as in the request."""
 
+# ruff: noqa: RUF009  (the defaults are frozen)
+
 import math
 from dataclasses import dataclass, fields, replace
 from typing import Any

@@ -1,0 +1,1 @@
+"""The load test of the service: `python -m benchmarks.load`."""
