@@ -91,7 +91,6 @@ class _Index:
             "deadSites": self.sites(outage.state.nodes),
             "hit": _short(outage.hit),
             "restored": _short(outage.restored),
-            "givenUp": _short(outage.given_up),
             "breakage": self.breakage(outage.breakage),
             "loads": outage.loads and [_short(outage.loads[name]) for name in self.link],
             # These two are most of a large page, so their rows are arrays.

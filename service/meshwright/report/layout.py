@@ -12,7 +12,7 @@ Points = NDArray[np.float64]
 
 WIDTH = 760
 _HEIGHTS = (420, 760)
-_MARGINS = np.array([72.0, 44.0])  # room for the names of the outermost sites
+_MARGINS = np.array([84.0, 44.0])  # room for the names of the outermost sites
 _CLEARANCE = 16.0
 _LAYOUT_ROUNDS = 150
 

@@ -68,9 +68,9 @@ def name_failures(instance: Instance, scenario: Scenario, design: Design) -> Des
         nodes = frozenset(failure.failed_nodes)
         given[frozenset(failure.failed_links).union(*(links_at[n] for n in nodes)), nodes] = failure
     failures = [
-        FailureRouting(state.links, state.nodes, failure.paths, state.name)
+        FailureRouting(state.links, state.nodes, found.paths, state.name)
         for state in failure_states(instance, scenario)
-        if (failure := given.get((frozenset(state.links), frozenset(state.nodes))))
+        if (found := given.get((frozenset(state.links), frozenset(state.nodes))))
     ]
     return replace(design, failures=tuple(failures))
 

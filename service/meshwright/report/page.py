@@ -66,6 +66,7 @@ def _network_context(instance: Instance, result: Design | Evaluation) -> dict[st
     breakages = evaluation.breakages if evaluation else ()
     loads = (*link_loads(instance, design), *(evaluation.link_loads if evaluation else ()))
     links = tables.link_rows(instance, design, loads)
+    sites = tables.site_rows(instance, design, links)
     failures = list(outages(instance, scenario, design, breakages)) if equipped else []
     overload = next((breakage for breakage in breakages if not breakage.name), None)
     return {
@@ -78,7 +79,8 @@ def _network_context(instance: Instance, result: Design | Evaluation) -> dict[st
         ),
         "traffic": scenario.demand_scale * sum(demand.value for demand in instance.demands),
         "links": links,
-        "sites": tables.site_rows(instance, design, links),
+        "sites": sites,
+        "dearest": tables.dearest(links, sites),
         "costs": tables.cost_rows(design),
         "outages": failures,
         "outage_index": {outage.state.name: place for place, outage in enumerate(failures)},

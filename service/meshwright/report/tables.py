@@ -1,5 +1,6 @@
 """The rows of the tables of links, sites and costs."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -96,6 +97,12 @@ def cost_rows(design: Design) -> list[tuple[ItemKind, float]]:
     for item in design.bill_of_materials:
         spent[item.kind] += item.cost
     return sorted(spent.items(), key=lambda entry: -entry[1])
+
+
+def dearest(links: Sequence[LinkRow], sites: Sequence[SiteRow]) -> list[tuple[str, float]]:
+    """Return the few links and sites that cost the most."""
+    places = [(row.link.id, row.cost) for row in links] + [(row.id, row.cost) for row in sites]
+    return heapq.nlargest(5, (place for place in places if place[1]), key=lambda place: place[1])
 
 
 def _upgrade_costs(design: Design, kinds: set[ItemKind]) -> Mapping[str, float] | None:

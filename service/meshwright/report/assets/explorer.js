@@ -10,6 +10,12 @@ const readPath = ([ends, links, flow, demand]) => ({ ends, links, flow, demand }
 const samePair = ([a, b], [c, d]) => (a === c && b === d) || (a === d && b === c);
 const demandButton = (demand) => jump(data.demands[demand].id, () => pick({ demand }, pickers.demand));
 
+/** Return a link's id, with its ends where the id does not tell them. */
+function linkName({ id, ends }) {
+  const sites = ends.map((site) => data.sites[site]);
+  return sites.every((site) => id.includes(site)) ? id : element("span", "", id, " ", element("small", "", sites.join(" – ")));
+}
+
 function flowByLink(paths) {
   const flows = new Map();
   for (const path of paths) for (const link of path.links) flows.set(link, (flows.get(link) ?? 0) + path.flow);
@@ -25,7 +31,7 @@ function routeRow({ links, flow }, start) {
 }
 
 function tellLoss(breakage) {
-  if (breakage.lost) tell(`${amount(breakage.lost)} of the traffic is lost for lack of capacity or of a route.`, "loss");
+  if (breakage.lost) tell(`Traffic of ${amount(breakage.lost)} is lost for lack of capacity or of a route.`, "loss");
   markBlamed(breakage.bottlenecks);
 }
 
@@ -37,38 +43,38 @@ function showOverview() {
   const built = data.links.filter((link) => link.capacity);
   const used = shareOf(sum(built.map((link) => link.normal)), sum(built.map((link) => link.capacity)));
   startStory("Normal operation");
-  tell(`Traffic takes ${percent(used)} of the capacity. The figure on a link is its capacity.`);
-  if (data.failures.length) tell("Pick a failure above, or click a link or a site to fail it.", "hint");
+  tell(`Traffic takes ${percent(used)} of the capacity.`);
+  tell(svg.matches(".dense") ? "Zoom in to read each link's capacity." : "The figure on a link is its capacity.", "hint");
+  if (data.failures.length) tell("Pick a failure above, or click it on the map.", "hint");
   if (data.overload) {
     tellLoss(data.overload);
     tabulate(["Demand", "Lost"], data.overload.demands.map(([demand, lost]) => [demandButton(demand), amount(lost)]));
   }
   built.sort((a, b) => b.normal / b.capacity - a.normal / a.capacity);
-  const row = ({ id, capacity, normal, worst }) => [id, percent(normal / capacity), percent(worst / capacity)];
+  const row = (link) => [linkName(link), percent(link.normal / link.capacity), percent(link.worst / link.capacity)];
   tabulate(["How full", "Normal", "Worst"], built.map(row));
 }
 
 function showFailure(failure) {
   const added = flowByLink(failure.paths.map(readPath));
   data.links.forEach(({ capacity, normal }, link) => {
-    const load = failure.loads?.[link] ?? normal;
-    const restored = added.get(link) ?? 0;
-    setLoad(link, shareOf(Math.max(0, load - restored), capacity), shareOf(load, capacity));
-    if (restored) setTag(link, `+${amount(restored)}`, "detour");
+    setLoad(link, shareOf(failure.loads?.[link] ?? normal, capacity), 0);
   });
+  markDetours(added);
   markDead(failure);
 
   const hits = failure.hits.map(readHit).sort((a, b) => b.lost - a.lost || b.flow - a.flow);
   startStory(`${failure.name} fails`);
   if (!hits.length) tell("No traffic is hit.");
-  else tell(`It hits ${amount(failure.hit)} of the traffic, in ${counted(hits.length, "demand")}.`);
+  else tell(`It hits traffic of ${amount(failure.hit)}, in ${counted(hits.length, "demand")}.`);
   if (failure.restored && (failure.loads || failure.breakage)) {
     tell(`${failure.restored === failure.hit ? "All of it" : amount(failure.restored)} is restored.`);
   }
-  if (failure.givenUp) {
-    const cause = failure.deadSites.length ? "ends at a failed site or is unprotected" : "is unprotected";
-    tell(`${amount(failure.givenUp)} is given up: it ${cause}.`);
-  }
+  const stranded = ({ demand }) => data.demands[demand].ends.some((site) => failure.deadSites.includes(site));
+  const givenUp = (some) => sum(some.map((hit) => hit.givenUp));
+  const [atSite, unprotected] = [givenUp(hits.filter(stranded)), givenUp(hits.filter((hit) => !stranded(hit)))];
+  if (atSite) tell(`${amount(atSite)} is given up, as it ends at a failed site.`);
+  if (unprotected) tell(`${amount(unprotected)} is given up, as it is not protected.`);
   if (data.reroutesAll) tell("Traffic that is not hit may be routed anew too.");
   if (failure.breakage) tellLoss(failure.breakage);
   if (!failure.loads) tell("The result holds no routing for this failure: the map shows normal loads.");
@@ -77,8 +83,8 @@ function showFailure(failure) {
   const hitRow = (hit) => [demandButton(hit.demand), amount(hit.flow), hit[short] ? amount(hit[short]) : "–"];
   tabulate(["Demand", "Hit", failure.breakage ? "Lost" : "Given up"], hits.map(hitRow));
   const linkRow = ([link, flow]) => {
-    const { id, capacity } = data.links[link];
-    return [id, `+${amount(flow)}`, percent(shareOf(failure.loads[link], capacity))];
+    const full = shareOf(failure.loads[link], data.links[link].capacity);
+    return [linkName(data.links[link]), `+${amount(flow)}`, percent(full)];
   };
   tabulate(["Restored over", "Traffic", "Full"], [...added].sort((a, b) => b[1] - a[1]).map(linkRow));
 }
@@ -108,10 +114,7 @@ function showDemandInFailure(index, failure) {
   const ends = data.reroutesAll ? [data.demands[index].ends] : (hit?.ends ?? []);
   const serves = (path) => (path.demand === null ? ends.some((pair) => samePair(pair, path.ends)) : path.demand === index);
   const detours = failure.paths.map(readPath).filter(serves);
-  for (const [link, flow] of flowByLink(detours)) {
-    linkShapes[link].classList.add("detour");
-    setTag(link, `+${amount(flow)}`, "detour");
-  }
+  markDetours(flowByLink(detours));
   markDead(failure);
   tell(`The failure of ${failure.name} ${hit ? `hits ${amount(hit.flow)} of it` : "does not hit it"}.`);
   if (hit?.givenUp) tell(`${amount(hit.givenUp)} is given up.`);

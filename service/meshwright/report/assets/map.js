@@ -43,6 +43,16 @@ function setLoad(link, loadShare, peakShare) {
   linkShapes[link].style.setProperty("--peak-share", peakShare);
 }
 
+/** Draw restoration flows, given by link, the largest the widest. */
+function markDetours(flows) {
+  const largest = Math.max(...flows.values());
+  for (const [link, flow] of flows) {
+    linkShapes[link].classList.add("detour");
+    linkShapes[link].style.setProperty("--detour-width", 2.5 + (3.5 * flow) / largest);
+    setTag(link, `+${amount(flow)}`, "detour");
+  }
+}
+
 function markDead({ deadLinks, deadSites }) {
   for (const link of deadLinks) {
     linkShapes[link].classList.add("dead");

@@ -1,0 +1,84 @@
+"""A network small enough to work out by hand, with a design, an evaluation and a study.
+
+A --- B     A/C sends 6 over B, and A/B sends 3. Each side has a capacity of 10 and costs 100.
+|  \\  |     The diagonal is not built. Each site has a chassis for 50 and one card for 10,
+D --- C     so the design costs 4 * 100 + 4 * 60 = 640.
+"""
+
+from dataclasses import replace
+
+from meshwright.analysis.bill import itemise
+from meshwright.model.design import Design, Reason, Status
+from meshwright.model.equipment import LinkChoice, NodeChoice
+from meshwright.model.evaluation import Breakage, Evaluation, LostTraffic
+from meshwright.model.instance import (
+    Card,
+    Catalog,
+    Demand,
+    Instance,
+    Link,
+    LinkEquipment,
+    Location,
+    Node,
+    NodeDesign,
+)
+from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
+from meshwright.model.scenario import FailureKind, Restoration, Scenario
+from meshwright.model.study import Cell, Study
+
+SIDES = ("AB", "BC", "CD", "DA")
+CORNERS = {"A": (2, 50), "B": (8, 50), "C": (8, 46), "D": (2, 46)}
+INSTANCE = Instance(
+    "square",
+    Catalog(
+        node_designs=(NodeDesign("shelf", switching_capacity=40, slots=5, cost=50),),
+        cards=(Card("dual", slots=2, cost=10, interfaces={"port": 2}),),
+        link_designs=(
+            LinkEquipment("line", capacity=10, cost_per_km=0.25, interfaces={"port": 1}),
+        ),
+    ),
+    nodes=tuple(Node(name, Location(*place)) for name, place in CORNERS.items()),
+    links=tuple(Link(name, *name, length_km=400) for name in (*SIDES, "AC")),
+    demands=(Demand("A/C", "A", "C", 6), Demand("A/B", "A", "B", 3)),
+)
+SCENARIO = Scenario(Restoration.PATH, (FailureKind.LINKS, FailureKind.NODES))
+AROUND_TO_C = RestorationPath("A", "C", ("DA", "CD"), 6, "A/C")
+AROUND_TO_B = RestorationPath("A", "B", ("DA", "CD", "BC"), 3, "A/B")
+DESIGN = itemise(
+    INSTANCE,
+    Design(
+        Status.FEASIBLE,
+        cost=640,
+        lower_bound=480,
+        gap=0.25,
+        nodes=tuple(NodeChoice(name, "shelf", {"dual": 1}) for name in CORNERS),
+        links=tuple(LinkChoice(name, "line", capacity=10) for name in SIDES),
+        working=(WorkingPath("A/C", ("AB", "BC"), 6), WorkingPath("A/B", ("AB",), 3)),
+        failures=(
+            FailureRouting(("AB",), (), (AROUND_TO_C, AROUND_TO_B)),
+            FailureRouting(("BC",), (), (AROUND_TO_C,)),
+            FailureRouting((), ("B",), (AROUND_TO_C,)),
+        ),
+        scenario=SCENARIO,
+    ),
+)
+
+# Under link restoration, the detour around AB finds room for only 4 of its 9 on BC.
+BROKEN = Evaluation(
+    design=replace(DESIGN, failures=(), scenario=Scenario(Restoration.LINK)),
+    growth_factor=10 / 15,
+    breakages=(Breakage('link "AB"', ("AB",), (), 5, (LostTraffic("A/C", 5),), ("BC",)),),
+    working_routing="the paths of the design.",
+)
+SHORT = Reason("Only 10 can leave A.", ('link "AB"',), ("A/C", "A/B"), ("DA",), ("A",), 80)
+INFEASIBLE = Design(Status.INFEASIBLE, scenario=Scenario(demand_scale=10), reasons=(SHORT,))
+STUDY = Study(
+    cells=(
+        Cell(Scenario(), Status.OPTIMAL, 640, 640, 160, 160, 160),
+        Cell(Scenario(demand_scale=10), Status.INFEASIBLE, reasons=(SHORT,)),
+        Cell(Scenario(Restoration.LINK), Status.FEASIBLE, 800, 700, 200, 175, 200),
+        Cell(Scenario(Restoration.LINK, demand_scale=10), Status.NO_DESIGN_FOUND, lower_bound=900),
+    ),
+    reference=Cell(Scenario(Restoration.NONE), Status.OPTIMAL, 400, 400, 100, 100, 100),
+    findings=("Path restoration is the cheapest.",),
+)

@@ -1,0 +1,161 @@
+"""The page in use: by mouse, by keyboard, on paper, and with awkward names."""
+
+import json
+import random
+import re
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from playwright.sync_api import expect
+
+from meshwright.formats.documents import dump_document, parse_document
+from meshwright.model.design import Design, Status
+from meshwright.model.instance import Demand, Instance, Link, Location, Node
+from meshwright.model.paths import FailureRouting, RestorationPath
+from meshwright.model.scenario import Restoration, Scenario
+from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, STUDY
+
+
+def marked(page, selector):
+    return page.locator(f"#map {selector} > title").all_text_contents()
+
+
+def tags(page):
+    return page.locator("#map .tag text").all_text_contents()
+
+
+def stroke(page, link, layer):
+    shape = page.locator(f'[data-link="{link}"] .{layer}')
+    return shape.evaluate(
+        "shape => parseFloat(getComputedStyle(shape).strokeWidth.replace('calc(', ''))"
+    )
+
+
+def test_links_are_drawn_by_capacity_and_load(open_report):
+    page = open_report(INSTANCE, DESIGN)
+    assert marked(page, ".unbuilt") == ["AC"]
+    assert tags(page) == ["10", "10", "10", "10", ""]
+    assert stroke(page, 0, "load") / stroke(page, 1, "load") == pytest.approx(9 / 6, rel=0.01)
+    assert stroke(page, 2, "load") == 0 < stroke(page, 2, "peak") < stroke(page, 2, "capacity")
+
+
+def test_a_failure_shows_what_dies_what_is_hit_and_where_it_goes(open_report):
+    page = open_report(INSTANCE, DESIGN)
+    page.locator('[data-site="1"] circle').click()
+    assert marked(page, ".dead") == ["AB", "BC", "B"]
+    expect(page.locator(".site.dead .cross")).to_be_visible()  # a shape, not only a colour
+    assert tags(page) == ["", "", "+6", "+6", ""]
+    expect(page.locator("#story")).to_contain_text(
+        "hits traffic of 9, in 2 demands.6 is restored.3 is given up"
+    )
+
+    page.locator("#details").get_by_role("button", name="A/C").click()
+    assert marked(page, ".link.working") == ["AB", "BC"]
+    assert marked(page, ".link.detour") == ["CD", "DA"]
+    expect(page.locator("#details")).to_contain_text("A › D › C8006")
+
+
+def test_a_shared_detour_is_found_for_each_demand_on_it(open_report):
+    detour = RestorationPath("B", "A", ("BC", "CD", "DA"), 9)
+    failures = (FailureRouting(("AB",), (), (detour,)),)
+    page = open_report(
+        INSTANCE, replace(DESIGN, failures=failures, scenario=Scenario(Restoration.LINK))
+    )
+    page.select_option("#failure", label='link "AB"')
+    page.select_option("#demand", label="A/C")
+    assert marked(page, ".link.detour") == ["BC", "CD", "DA"]
+    expect(page.locator("#story")).to_contain_text("all demands that share them")
+
+
+def test_the_keyboard_is_enough(open_report):
+    page = open_report(INSTANCE, DESIGN)
+    whole = page.get_attribute("#map", "viewBox")
+    for key in "Tab", "+", "ArrowLeft":
+        page.keyboard.press(key)
+    assert page.get_attribute("#map", "viewBox").split()[::2] == ["114", "380"]
+    for key in "0", "Tab", "Tab", "Tab", "Tab", "ArrowDown":
+        page.keyboard.press(key)
+    assert page.get_attribute("#map", "viewBox") == whole
+    assert marked(page, ".dead") == ["AB"]
+    for key in "Tab", "ArrowDown", "ArrowDown":
+        page.keyboard.press(key)
+    assert marked(page, ".end") == ["A", "B"]
+    page.keyboard.press("Escape")
+    assert marked(page, ":is(.dead, .end)") == []
+    page.locator("#failures").get_by_role("button", name='node "C"').press("Enter")
+    expect(page.locator("#failure")).to_be_focused()
+    expect(page.locator("#failure")).to_be_in_viewport()
+    assert marked(page, ".site.dead") == ["C"]
+
+
+def test_an_infeasible_design_points_at_the_cause(open_report):
+    page = open_report(INSTANCE, INFEASIBLE)
+    assert (marked(page, ".dead"), marked(page, ".blamed")) == (["AB"], ["DA", "A"])
+
+
+def test_an_evaluation_points_at_the_bottleneck(open_report):
+    page = open_report(INSTANCE, BROKEN)
+    page.locator("#breaks").get_by_role("button").click()
+    assert marked(page, ".blamed") == ["BC"]
+    assert tags(page)[1] == "!"
+    expect(page.locator("#story .loss")).to_contain_text("Traffic of 5 is lost")
+
+
+@pytest.mark.parametrize(
+    "result", [DESIGN, BROKEN, INFEASIBLE, STUDY], ids=lambda r: type(r).__name__
+)
+@pytest.mark.parametrize("name", ["<script>", "=1+1", '</script>"><b>Łódź&amp;<!--{{7*7}}'])
+def test_names_stay_text(open_report, result, name):
+    def renamed(value):
+        """Put the name in place of a node, a link, a demand, a card, and the network."""
+        spelt = json.dumps(name)[1:-1]
+        text = re.sub(r"\b(A|BC|dual|square)\b", lambda old: spelt + old[0], dump_document(value))
+        return parse_document(text, type(value))
+
+    page = open_report(renamed(INSTANCE), renamed(result))
+    expect(page.locator("h1")).to_have_text(f"{name}square")
+    assert marked(page, ".site")[0] == f"{name}A"
+    if result in (DESIGN, BROKEN):
+        page.select_option("#failure", label=f'link "{name}BC"')
+        page.select_option("#demand", label=f"{name}A/C")
+        expect(page.locator("#details")).to_contain_text(f"{name}A › B › C")
+    assert page.locator("script").count() == (0 if result is STUDY else 2)
+    assert page.locator("b", has_text="Łódź").count() == 0
+
+
+def test_without_scripts_the_map_and_the_tables_remain(open_report):
+    page = open_report(INSTANCE, DESIGN, java_script_enabled=False)
+    expect(page.locator("#map")).to_be_visible()
+    expect(page.locator("#links")).to_be_visible()
+    expect(page.locator("#failure")).to_be_hidden()
+
+
+@pytest.mark.parametrize("result", [DESIGN, BROKEN, STUDY], ids=lambda r: type(r).__name__)
+@pytest.mark.parametrize(("media", "width"), [("print", 688), ("screen", 390)], ids=["A4", "phone"])
+def test_nothing_runs_off_the_page(open_report, result, media, width):
+    page = open_report(INSTANCE, result, viewport={"width": width, "height": 900})
+    page.emulate_media(media=media)
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    if media == "print":
+        assert page.locator("select:visible, .zoom:visible").count() == 0
+
+
+@pytest.mark.parametrize("located", [True, False], ids=["coordinates", "layout"])
+def test_at_fifty_sites_no_name_covers_another(open_report, located):
+    chance = random.Random(1)
+    places = [Location(chance.uniform(0, 16), chance.uniform(44, 54)) for _ in range(50)]
+    nodes = [Node(f"Exchange {n}", place if located else None) for n, place in enumerate(places)]
+    pairs = [(n, n + step) for step in (1, 7) for n in range(50 - step)]
+    links = [Link(f"{a}-{b}", nodes[a].id, nodes[b].id) for a, b in pairs]
+    unsolved = Design(Status.NO_DESIGN_FOUND, scenario=Scenario())
+    demands = (Demand("any", nodes[0].id, nodes[1].id, 1),)
+    page = open_report(Instance(nodes=tuple(nodes), links=tuple(links), demands=demands), unsolved)
+    boxes = page.locator(".site text:visible").evaluate_all(
+        "names => names.map(name => name.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) >= 48
+    for a, b in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert min(across, down) < 7, "a box is larger than its letters by its white halo"
