@@ -4,29 +4,32 @@
 
 The network is read once as it is and once as `--times` disjoint copies. Without `--network` it is
 a generated one with the counts of SNDlib's brain, the library's network with the most demands.
+Memory is measured as Linux reports it.
 """
 
 import argparse
 import json
+import multiprocessing
 import random
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import networkx as nx
+import psutil
 
 from meshwright.formats.loading import load_instance
 from meshwright.formats.saving import save
 from meshwright.model.instance import Demand, Instance, Link, LinkEquipment, Location, Node
 
 NODES, LINKS, DEMANDS = 161, 332, 14_311
-WORST_GROWTH = 1.5
-"""Growth counts as linear up to this factor beyond the growth in size."""
+WORST_GROWTH = 2
+"""Growth counts as linear up to this factor beyond that of the size, for caches and noise."""
 
 
 def generated() -> Instance:
@@ -107,29 +110,34 @@ SUFFIXES = {
 }
 
 
-def measure(
-    name: str, instance: Instance, folder: Path, repeats: int
-) -> tuple[float, float, float]:
-    """Return the file's size in MB, the least CPU seconds, and the peak of allocated MB."""
-    path = folder / f"{name} {len(instance.nodes)}{SUFFIXES.get(name, '')}"
+def write(name: str, instance: Instance, folder: Path) -> Path:
+    """Write a network in the format of this name."""
+    path = folder / f"{name} {len(instance.demands)}{SUFFIXES.get(name, '')}"
     if name in SUFFIXES:
         save(path, instance)
     else:
         path.write_text("\n".join(TEXT_WRITERS[name](instance)), encoding="utf-8")
+    return path
+
+
+def _read(path: Path, tiny: Path, nodes: int) -> tuple[float, float]:
+    load_instance(tiny)  # imports the reader
+    before, start = psutil.Process().memory_info().rss, time.process_time()
+    found = len(load_instance(path).instance.nodes)
+    seconds = time.process_time() - start
+    if found != nodes:
+        raise ValueError(f"{path.name}: read {found} nodes of {nodes}")
+    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return seconds, (1024 * int(peak) - before) / 1e6
+
+
+def measure(name: str, instance: Instance, folder: Path) -> tuple[float, float, float]:
+    """Return the file's MB, and the CPU seconds and added MB of reading it in a new process."""
+    path = write(name, instance, folder)
+    tiny = write(name, replace(instance, links=instance.links[:1], demands=()), folder)
     size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        read = load_instance(path).instance
-        seconds.append(time.process_time() - start)
-        if len(read.nodes) != len(instance.nodes):
-            sys.exit(f"{name}: read {len(read.nodes)} nodes of {len(instance.nodes)}")
-        del read
-    tracemalloc.start()
-    load_instance(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return size / 1e6, min(seconds), peak / 1e6
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return size / 1e6, *process.submit(_read, path, tiny, len(instance.nodes)).result()
 
 
 def main() -> int:
@@ -141,13 +149,13 @@ def main() -> int:
     arguments = parser.parse_args()
     network = load_instance(arguments.network).instance if arguments.network else generated()
     small, large = copies(network, 1), copies(network, arguments.times)
-    print(f"| format | MB at {arguments.times}× | seconds | time ratio | peak MB | memory ratio |")
+    print(f"| format | MB at {arguments.times}× | seconds | time ratio | added MB | memory ratio |")
     print("|---|---|---|---|---|---|")
     worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.formats or (*SUFFIXES, *TEXT_WRITERS):
-            _, base_seconds, base_peak = measure(name, small, Path(folder), repeats=3)
-            size, seconds, peak = measure(name, large, Path(folder), repeats=2)
+            _, base_seconds, base_peak = measure(name, small, Path(folder))
+            size, seconds, peak = measure(name, large, Path(folder))
             slower, larger = seconds / base_seconds, peak / base_peak
             worst = max(worst, slower, larger)
             figures = f"{size:.1f} | {seconds:.1f} | {slower:.1f} | {peak:.0f} | {larger:.1f}"

@@ -172,11 +172,12 @@ def test_what_is_not_used_or_not_converted_is_reported():
     "matrix",
     [
         sample("matrix.csv"),
+        sample("matrix.csv").upper(),
         "Busy hour\n\nfrom/to;Malmö;Lund;Ystad;Total\nMalmö;x;1.300;9,5;1\n"
         "Lund;;x;4;1\nTotal;1;1;1;1",
         ",,Lund,Ystad\n,Malmö,1300,9.5\n,Lund,-,4",
     ],
-    ids=["full", "triangle with totals", "indented"],
+    ids=["full", "capitals", "triangle with totals", "indented"],
 )
 def test_a_matrix_gives_one_demand_a_pair(matrix):
     demands = read(folder(demands=matrix)).instance.demands

@@ -1,5 +1,6 @@
 """Demands as a matrix: sources down the side, targets along the top."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from meshwright.formats.draft import Draft, Known
@@ -16,11 +17,12 @@ _NOTHING = ("", "-", "–", "—")
 
 def matrix_header(sheet: Sheet, nodes: Collection[str]) -> int | None:
     """Return the position of the first row near the top that is mostly node ids."""
+    folded = {node.casefold() for node in nodes}
     for index, (_, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-        names = [text for cell in cells[1:] if (text := text_of(cell))]
-        known = sum(name in nodes for name in names)
+        names = [text.casefold() for cell in cells[1:] if (text := text_of(cell))]
+        known = sum(name in folded for name in names)
         if known >= 2 and 2 * known >= len(names):
-            # In a matrix, the row above the first line of numbers does not start with a node.
+            # A row that also starts with a node belongs to a list without a header.
             return None if text_of(cells[0]) in nodes else index
     return None
 
@@ -71,9 +73,14 @@ def _first_filled(cells: Collection[Cell]) -> int:
 
 def _labels(cells: list[tuple[str, Cell]], nodes: Known, draft: Draft) -> Iterator[str]:
     """Yield the node of each row or column, or "" for one that is to be skipped."""
+    spellings = defaultdict(list)
+    for node in nodes.ids:
+        spellings[node.casefold()].append(node)
     seen = set()
     for place, cell in cells:
         name = text_of(cell)
+        if len(alike := spellings.get(name.casefold(), [])) == 1:
+            name = alike[0]  # like any heading, a label may be in another letter case
         if name in seen:
             draft.problems.add(place, f"{quoted(name)} is in the matrix twice")
         elif keyword(name) not in _TOTALS:
