@@ -97,8 +97,8 @@ class _Program:
         self._row = {leg: len(spare) + index for index, leg in enumerate(legs)}
         self.columns: dict[tuple[Leg, Route], int] = {}
         limits = np.concatenate([np.maximum(spare, 0.0) / unit, np.zeros(len(legs))])
-        none = np.zeros(0, np.int32)
-        self._highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, none, none, none)
+        unbounded, none = np.full(len(limits), -np.inf), np.zeros(0, np.int32)
+        self._highs.addRows(len(limits), unbounded, limits, 0, none, none, np.zeros(0))
         entries = [{self._row[leg]: 1.0 for leg in each.legs} for each in consignments]
         self._add_columns(-1.0, [each.amount / unit for each in consignments], entries)
 

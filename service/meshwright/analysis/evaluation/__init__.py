@@ -1,6 +1,8 @@
 """Does given equipment survive? With what margin, or else what breaks it?"""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from meshwright.analysis.audit import added_cost, equipment_faults, link_capacities
 from meshwright.analysis.bill import itemise
@@ -31,8 +33,14 @@ __all__ = ["OutOfTimeError", "evaluate"]
 _OWN = "The design's own working and restoration paths."
 _FOUND = "Short working and restoration paths, found for this equipment."
 _NOT_GIVEN = " The design's own paths do not meet this scenario."
-_LIST_CUT_SHORT = " The evaluation was stopped early, so more may break than is listed."
-_GROWTH_CUT_SHORT = " The evaluation was stopped early, so the true growth factor may be larger."
+_STOPPED_SURVIVOR = " The evaluation was stopped early, so the true growth factor may be larger."
+_STOPPED_DIAGNOSIS = (
+    " The evaluation was stopped early: breakages or a conflict may be missing, and a growth "
+    "factor of 0 may be too low."
+)
+
+Growth = Callable[[float], float | None]
+"""From a factor on the traffic that is known to fit, to the largest."""
 
 
 def evaluate(
@@ -59,9 +67,11 @@ def evaluate(
         problem = routing_problem(instance, scenario)
         routings = Routings(problem, _restated(problem, design.equipment), clock)
         check = RoutingCheck(problem, clock)
-        evaluation = _surviving(problem, routings, check, design)
-        evaluation = evaluation or _broken(problem, routings, design, clock)
-        evaluation = _with_growth(problem, routings, check, evaluation)
+        growth = partial(_growth_factor, problem, routings, check)
+        if evaluation := _surviving(problem, routings, check, design):
+            evaluation = _with_margin(evaluation, growth)
+        else:
+            evaluation = _diagnosed(Diagnosis(problem, routings, design, clock), growth)
     faults = tuple(equipment_faults(instance, design.equipment))
     survives, routed = evaluation.survives and not faults, evaluation.design or routings.bare
     return replace(
@@ -106,33 +116,38 @@ def _surviving(
     return Evaluation(True, design, working_routing=_FOUND + _NOT_GIVEN * bool(given.working))
 
 
-def _broken(problem: RoutingProblem, routings: Routings, given: Design, clock: Clock) -> Evaluation:
-    diagnosis = Diagnosis(problem, routings, clock)
+def _with_margin(survivor: Evaluation, growth: Growth) -> Evaluation:
     try:
-        diagnosis.run(given)
+        return replace(survivor, growth_factor=growth(1.0))
     except OutOfTimeError:
-        return _noted(diagnosis.evaluation, _LIST_CUT_SHORT)
-    return diagnosis.evaluation
+        words = survivor.working_routing + _STOPPED_SURVIVOR
+        return replace(survivor, growth_factor=1.0, working_routing=words)
 
 
-def _with_growth(
-    problem: RoutingProblem, routings: Routings, check: RoutingCheck, evaluation: Evaluation
-) -> Evaluation:
+def _diagnosed(diagnosis: Diagnosis, growth: Growth) -> Evaluation:
+    """Work in the order of what a planner would least like to miss."""
+    factor: float | None = 0.0
+    try:
+        diagnosis.count_losses()
+        factor = growth(0.0)
+        diagnosis.apportion_blame()
+    except OutOfTimeError:
+        words = (diagnosis.evaluation.working_routing + _STOPPED_DIAGNOSIS).strip()
+        return replace(diagnosis.evaluation, growth_factor=factor, working_routing=words)
+    return replace(diagnosis.evaluation, growth_factor=factor)
+
+
+def _growth_factor(
+    problem: RoutingProblem, routings: Routings, check: RoutingCheck, proven: float
+) -> float | None:
+    """Return the largest factor on the traffic that has an audited routing, given one that has."""
     if not problem.commodities:
-        return evaluation
-    proven = float(evaluation.survives)
+        return None
     steps = growth_steps(problem, check, routings.capacity) if problem.is_routable else ()
-    try:
-        for factor, verdict in steps:
-            if factor <= proven:
-                break
-            if verdict.flows is not None:
-                proven = float(f"{factor:.12g}")
-                routings.audit_growth(verdict.flows, proven)
-    except OutOfTimeError:
-        evaluation = _noted(evaluation, _GROWTH_CUT_SHORT)
-    return replace(evaluation, growth_factor=proven)
-
-
-def _noted(evaluation: Evaluation, note: str) -> Evaluation:
-    return replace(evaluation, working_routing=(evaluation.working_routing + note).strip())
+    for factor, verdict in steps:
+        if factor <= proven:
+            break
+        if verdict.flows is not None:
+            proven = float(f"{factor:.12g}")
+            routings.audit_growth(verdict.flows, proven)
+    return proven

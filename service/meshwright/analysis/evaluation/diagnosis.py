@@ -4,10 +4,14 @@ from dataclasses import replace
 
 from meshwright.analysis.evaluation.losses import Losses
 from meshwright.analysis.evaluation.routings import Routings
-from meshwright.analysis.evaluation.survival import decided, minimal_conflict, restricted
+from meshwright.analysis.evaluation.survival import (
+    OutOfTimeError,
+    decided,
+    minimal_conflict,
+    restricted,
+)
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, Evaluation
-from meshwright.model.paths import WorkingPath
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem
@@ -19,16 +23,22 @@ _MOST_TRAFFIC = (
 )
 _OWN = "The design's own working paths."
 _FIXED = "The scenario's fixed working paths."
+_SHORT = "Short working paths for normal operation."
 _SURVIVING = "Short working paths that survive every failure that is not listed."
 _NOT_GIVEN = " The design's own do not carry this traffic in normal operation."
 
 
 class Diagnosis:
-    """Gathers findings step by step, so that those before an OutOfTimeError stand."""
+    """Gathers findings in two steps. Those made before an OutOfTimeError stand."""
 
-    def __init__(self, problem: RoutingProblem, routings: Routings, clock: Clock) -> None:
+    def __init__(
+        self, problem: RoutingProblem, routings: Routings, given: Design, clock: Clock
+    ) -> None:
         self._problem, self._routings, self._clock = problem, routings, clock
         self._losses = Losses(problem, routings.by_link, clock)
+        self._states = list(range(1, len(problem.failures) + 1))
+        self._own = routings.kept_working(given)
+        self._remark = _NOT_GIVEN * bool(given.working)
         self._design, self._words = routings.bare, ""
         self._breakages: dict[int, Breakage] = {}
         self._conflict: list[int] = []
@@ -43,52 +53,74 @@ class Diagnosis:
             conflict=tuple(self._problem.failures[state - 1].name for state in self._conflict),
         )
 
-    def run(self, given: Design) -> None:
-        """Find the breakages and a conflict."""
-        everything = list(range(1, len(self._problem.failures) + 1))
-        own = self._routings.kept_working(given)
-        if not self._problem.is_routable or not everything or self._routing([]) is None:
+    def count_losses(self) -> None:
+        """Find what is lost under the working paths that are nearest to hand."""
+        problem = self._problem
+        flows = self._routing([]) if problem.is_routable and self._states else None
+        if flows is None:
             self._breakages[0], working = self._losses.in_normal_operation()
             self._design, self._words = replace(self._design, working=working), _MOST_TRAFFIC
+        elif self._own is not None:
+            self._count(replace(self._design, working=self._own), self._states, _OWN)
+        else:
+            words = _FIXED if problem.network.traffic.fixed.all() else _SHORT + self._remark
+            design = self._routings.shortest(restricted(problem, []), flows)
+            self._count(design, self._states, words)
+
+    def apportion_blame(self) -> None:
+        """Tell fatal failures from conflicting ones, and route so that only those lose traffic."""
+        if 0 in self._breakages:
             return
-        if own is not None:
-            self._words = _OWN
-            self._count_losses(own, everything)
         # A failure that loses nothing under some working paths is survivable alone.
-        suspects = everything if own is None else list(self._breakages) or everything
-        fatal = {state for state in suspects if self._routing([state]) is None}
-        survived = [state for state in everything if state not in fatal]
-        while conflict := minimal_conflict(
-            self._problem, self._routings.capacity, survived, self._clock
-        ):
-            self._conflict = self._conflict or conflict
-            if own is not None:
-                break
-            survived.remove(conflict[-1])
-        if own is None and (flows := self._routing(survived)) is not None:
-            self._design = self._routings.shortest(restricted(self._problem, survived), flows)
-            is_fixed = self._problem.network.traffic.fixed.all()
-            self._words = _FIXED if is_fixed else _SURVIVING + _NOT_GIVEN * bool(given.working)
-            self._count_losses(self._design.working, sorted(set(everything) - set(survived)))
-        for state in sorted(fatal - set(self._breakages)):
-            # Short by less than the tolerance of a loss, but short all the same.
+        suspects = sorted(self._breakages) or self._states
+        fatal = [state for state in suspects if self._routing([state]) is None]
+        if not self._problem.network.traffic.fixed.all():
+            survivable = [state for state in self._states if state not in fatal]
+            conflict = minimal_conflict(
+                self._problem, self._routings.capacity, survivable, self._clock
+            )
+            self._conflict = conflict or []
+            if self._own is None:
+                self._reroute(survivable)
+        for state in fatal:
+            # It may be short by less than the tolerance of a loss, but it is short.
             failure = self._problem.failures[state - 1]
-            self._breakages[state] = Breakage(failure.name, failure.links, failure.nodes)
+            self._breakages.setdefault(state, Breakage(failure.name, failure.links, failure.nodes))
+
+    def _reroute(self, survivable: list[int]) -> None:
+        """Give up one failure of each conflict that is met, and survive the rest."""
+        kept = [state for state in survivable if state not in self._conflict[-1:]]
+        while True:
+            problem = restricted(self._problem, kept)
+            verdict = decided(RoutingCheck(problem, self._clock), self._routings.capacity)
+            if verdict.flows is not None:
+                break
+            del kept[max(verdict.rows[0].states, default=0) - 1]
+        given_up = [state for state in self._states if state not in kept]
+        design = self._routings.shortest(problem, verdict.flows)
+        # Unlike the first count, this one is of use only if it is whole.
+        before = self._design, self._words, self._breakages
+        try:
+            self._count(design, given_up, _SURVIVING + self._remark)
+        except OutOfTimeError:
+            self._design, self._words, self._breakages = before
+            raise
 
     def _routing(self, states: list[int]) -> Flows | None:
         check = RoutingCheck(restricted(self._problem, states), self._clock)
         return decided(check, self._routings.capacity).flows
 
-    def _count_losses(self, working: tuple[WorkingPath, ...], states: list[int]) -> None:
-        self._design = replace(self._design, working=working)
-        failures = [self._problem.failures[state - 1] for state in states]
-        routed = {routing.name: routing for routing in self._design.failures}
-        found = self._losses.in_failures(self._design, failures)
+    def _count(self, design: Design, states: list[int], words: str) -> None:
+        """Take these working paths, and restore them in the states that have no routing yet."""
+        self._words, self._breakages = words, {}
+        failures = self._problem.failures
+        routed = {routing.name: routing for routing in design.failures}
+        found = self._losses.in_failures(design, [failures[state - 1] for state in states])
         try:
             for state, (breakage, routing) in zip(states, found, strict=True):
                 routed[routing.name] = routing
                 if breakage.lost:
                     self._breakages[state] = breakage
         finally:
-            in_order = [routed[each.name] for each in self._problem.failures if each.name in routed]
-            self._design = replace(self._design, failures=tuple(in_order))
+            in_order = tuple(routed[each.name] for each in failures if each.name in routed)
+            self._design = replace(design, failures=in_order)

@@ -21,7 +21,7 @@ from meshwright.routing.clock import Clock
 from meshwright.routing.loss import Carriage, Consignment, Leg, carry_most
 from meshwright.routing.problem import RoutingProblem
 
-Wanted = Mapping[tuple[str, tuple[Leg, ...]], float]
+Wanted = dict[tuple[str, tuple[Leg, ...]], float]
 """Traffic to carry, by demand id and the legs that it needs."""
 
 
@@ -41,7 +41,7 @@ class Losses:
         """Return what is lost, and the working paths of the rest."""
         instance, scenario = self._problem.instance, self._problem.scenario
         fixed = fixed_paths(instance, scenario)
-        wanted = {}
+        wanted: Wanted = {}
         for demand in instance.demands:
             leg = Leg(self._node[demand.source], self._node[demand.target], demand.hop_limit)
             if not fixed.get(demand.id):
@@ -80,7 +80,7 @@ class Losses:
         concept = self._problem.scenario.restoration
         outage = self._topology.outage(state.links, state.nodes)
         given_up = {each.demand for each in design.unprotected if state.name in each.failures}
-        wanted: dict[tuple[str, tuple[Leg, ...]], float] = defaultdict(float)
+        wanted: Wanted = defaultdict(float)
         for path in design.working:
             if concept is not Restoration.RESERVATION and outage.links.isdisjoint(path.links):
                 continue

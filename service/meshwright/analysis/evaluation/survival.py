@@ -24,7 +24,7 @@ class OutOfTimeError(SolverFaultError):
 def restricted(problem: RoutingProblem, states: Sequence[int]) -> RoutingProblem:
     """Return the problem with normal operation and only these failure states."""
     kept = [0, *states]
-    sliced = States(*(table[kept] for table in problem.network.states))
+    sliced = States._make(table[kept] for table in problem.network.states)
     return replace(
         problem,
         failures=tuple(problem.failures[state - 1] for state in states),

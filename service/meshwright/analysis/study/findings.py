@@ -39,7 +39,27 @@ def extra_cost(cell: Cell, base: Cell) -> Span:
     return Span(100 * (low - 1), 100 * (high - 1))
 
 
-def failures_name(kinds: Sequence[FailureKind]) -> str:
+def grouped(cells: Sequence[Cell], axis: str) -> list[list[Cell]]:
+    """Group the cells that differ in this field of their scenario alone."""
+    cases = defaultdict(list)
+    for cell in cells:
+        axes = "restoration", "failures", "demand_scale", "working_paths"
+        cases[tuple(getattr(cell.scenario, each) for each in axes if each != axis)].append(cell)
+    return list(cases.values())
+
+
+def concept_spread(case: Sequence[Cell]) -> Span:
+    """Return by how many percent the dearest cell exceeds the cheapest. All have designs."""
+    low, high = ratio(*reversed(_extremes(case)))
+    return Span(100 * (max(low, 1.0) - 1), 100 * (high - 1))
+
+
+def _extremes(case: Sequence[Cell]) -> tuple[Span, Span]:
+    lows, highs = zip(*map(cost_span, case), strict=True)
+    return Span(min(lows), min(highs)), Span(max(lows), max(highs))
+
+
+def _failures_name(kinds: Sequence[FailureKind]) -> str:
     """Return words such as "link and node failures"."""
     names = [kind.removesuffix("s").replace("group", "risk group") for kind in kinds]
     return f"{' and '.join(names) or 'no'} failures"
@@ -58,20 +78,14 @@ def _tally(cells: Sequence[Cell]) -> Iterator[str]:
 
 
 def _concepts(cells: Sequence[Cell], prefix: str) -> Iterator[str]:
-    cases = [case for case in _cases(cells, "restoration") if len(case) > 1]
+    cases = [case for case in grouped(cells, "restoration") if len(case) > 1]
     cases = [case for case in cases if any(map(_may_exist, case))]
     if not cases:
         return
-    equal = differ = 0
-    spreads = []
-    for case in cases:
-        lows, highs = zip(*(spans := [cost_span(cell) for cell in case]), strict=True)
-        cheapest, dearest = Span(min(lows), min(highs)), Span(max(lows), max(highs))
-        equal += are_equal(*spans)
-        differ += is_below(cheapest, dearest)
-        if dearest.high < math.inf:
-            low, high = ratio(dearest, cheapest)
-            spreads.append((Span(100 * (max(low, 1) - 1), 100 * (high - 1)), case[0].scenario))
+    equal = sum(are_equal(*map(cost_span, case)) for case in cases)
+    differ = sum(is_below(*_extremes(case)) for case in cases)
+    priced = [case for case in cases if _extremes(case)[1].high < math.inf]
+    spreads = [(concept_spread(case), case[0].scenario) for case in priced]
     outcome = _outcomes(len(cases), ("cost the same", equal), ("differ", differ))
     yield f"{prefix}the concepts {outcome}".capitalize()
     if spreads and (widest := max(spreads, key=lambda each: each[0].low))[0].low > 1e-3:
@@ -96,7 +110,7 @@ def _price_of_survival(cells: Sequence[Cell], reference: Cell) -> Iterator[str]:
         if cell.scenario.demand_scale == 1:
             by_failures[cell.scenario.failures].append(extra_cost(cell, reference))
     prices = [
-        f"{written(least, '%')} for {failures_name(kinds)}"
+        f"{written(least, '%')} for {_failures_name(kinds)}"
         for kinds, extras in by_failures.items()
         if (least := Span(*map(min, zip(*extras, strict=True)))).high < math.inf
     ]
@@ -110,7 +124,7 @@ def _price_of_survival(cells: Sequence[Cell], reference: Cell) -> Iterator[str]:
 def _failures(cells: Sequence[Cell]) -> Iterator[str]:
     cases = [
         {frozenset(cell.scenario.failures): cost_span(cell) for cell in case}
-        for case in _cases(cells, "failures")
+        for case in grouped(cells, "failures")
     ]
 
     def pairs(one: frozenset[FailureKind], other: frozenset[FailureKind]) -> list[list[Span]]:
@@ -135,7 +149,7 @@ def _failures(cells: Sequence[Cell]) -> Iterator[str]:
 def _weights(cells: Sequence[Cell]) -> Iterator[str]:
     extras: dict[WorkingPaths, list[Span | None]] = defaultdict(list)
     beaten: Counter[WorkingPaths] = Counter()
-    for case in _cases(cells, "working_paths"):
+    for case in grouped(cells, "working_paths"):
         fixed = {cell.scenario.working_paths: cell for cell in case}
         joint = fixed.pop(WorkingPaths.JOINT, None)
         spans = [cost_span(cell) for cell in fixed.values()]
@@ -168,15 +182,6 @@ def _surcharge(extras: Sequence[Span | None]) -> str:
     return ", and ".join(parts)
 
 
-def _cases(cells: Sequence[Cell], axis: str) -> list[list[Cell]]:
-    """Group the cells that differ in this field of their scenario alone."""
-    cases = defaultdict(list)
-    for cell in cells:
-        axes = "restoration", "failures", "demand_scale", "working_paths"
-        cases[tuple(getattr(cell.scenario, each) for each in axes if each != axis)].append(cell)
-    return list(cases.values())
-
-
 def _outcomes(cases: int, first: tuple[str, int], *others: tuple[str, int]) -> str:
     parts = [f"{first[0]} in {first[1]} of {_count(cases)}"]
     parts += [f"{words} in {count}" for words, count in others if count]
@@ -194,6 +199,6 @@ def _count(cases: int) -> str:
 
 
 def _place(scenario: Scenario) -> str:
-    place = f"{failures_name(scenario.failures)}, scale {scenario.demand_scale:g}"
+    place = f"{_failures_name(scenario.failures)}, scale {scenario.demand_scale:g}"
     is_joint = scenario.working_paths is WorkingPaths.JOINT
     return place if is_joint else f"{place}, paths by {scenario.working_paths}"
