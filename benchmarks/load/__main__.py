@@ -6,6 +6,7 @@ It needs PostgreSQL's programs (Debian: postgresql), and exits with 1 if any ans
 """
 
 import asyncio
+import signal
 import sys
 import tempfile
 import time
@@ -19,7 +20,7 @@ from tests.server.processes import Services
 from tests.system.service.postgres import Postgres
 
 
-async def measure_one_server(case: Case, results: Results) -> None:
+async def measure_one_server(case: Case, longer: Case, results: Results) -> None:
     cores = DEFAULT_SOLVERS
     with tempfile.TemporaryDirectory() as folder, Services() as services:
         flags = {"data_dir": folder, "solvers": cores, "job_solvers": cores, "checkers": 2}
@@ -27,18 +28,22 @@ async def measure_one_server(case: Case, results: Results) -> None:
         for part in bench.against_bare_processes, bench.mixed, bench.while_busy, bench.overloaded:
             print(part.__name__.replace("_", " "), "...", file=sys.stderr)
             await part()
+        await bench.overloaded_by(longer)
         await bench.call.channel.close()
 
 
 def main() -> int:
     began, results = time.monotonic(), Results()
     small, batch = small_case(), batch_case()
-    asyncio.run(measure_one_server(small, results))
-    with Postgres() as postgres:
-        for part, case in (shared_queue.scaling, batch), (shared_queue.under_kills, small):
-            print(part.__name__.replace("_", " "), "...", file=sys.stderr)
-            part(postgres, case, results)
-    print(results, f"The run took {time.monotonic() - began:.0f} s.")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that its servers are stopped too
+    try:
+        asyncio.run(measure_one_server(small, batch, results))
+        with Postgres() as postgres:
+            for part, case in (shared_queue.scaling, batch), (shared_queue.under_kills, small):
+                print(part.__name__.replace("_", " "), "...", file=sys.stderr)
+                part(postgres, case, results)
+    finally:
+        print(results, f"The run took {time.monotonic() - began:.0f} s.")
     return int(results.wrong > 0)
 
 

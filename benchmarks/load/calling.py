@@ -21,7 +21,7 @@ class Client:
 
     def __call__(self, method: str, request: bytes) -> Awaitable[bytes]:
         service = _SERVICES.get(method, "meshwright.v1.PlannerService")
-        return self.channel.unary_unary(f"/{service}/{method}")(request, timeout=120)
+        return self.channel.unary_unary(f"/{service}/{method}")(request, timeout=300)
 
 
 @dataclass

@@ -108,35 +108,48 @@ class OneServer:
         await asyncio.to_thread(self.server.ready)
 
     async def overloaded(self) -> None:
-        """Send calls at ten times the peak rate, whether or not they are answered."""
-        rate, tally, pending, memory = 10 * self.peak, Tally(), set(), []
-        calls = min(OVERLOAD_CALLS, int(rate * LONGEST_OVERLOAD_SECONDS))
+        """Flood it with the small solves, which also shows whether memory grows."""
+        calls = min(OVERLOAD_CALLS, int(10 * self.peak * LONGEST_OVERLOAD_SECONDS))
+        early, late = await self.flood(self.case, self.peak, calls)
+        self.results.add(
+            f"memory after {calls // 5:,} and {calls:,} of those calls",
+            f"flat (5%) over {OVERLOAD_CALLS:,}",
+            f"{early:.0f} and {late:.0f} MiB",
+            late <= 1.05 * early and calls == OVERLOAD_CALLS,
+        )
+
+    async def overloaded_by(self, case: Case) -> None:
+        """Flood it with longer solves, beside which sending and refusing a call weigh less."""
+        tally, request = Tally(), case.request
+        peak = await tally.keep_calling(lambda: self.call("Solve", request), 2 * self.cores, 6)
+        self.results.count(len(tally.answers), case.wrong(tally.answers))
+        await self.flood(case, peak, int(10 * peak * 15))
+
+    async def flood(self, case: Case, peak: float, calls: int) -> list[float]:
+        """Send at ten times the peak rate, answered or not; return the memory early and late."""
+        rate, request, tally, pending, memory = 10 * peak, case.request, Tally(), set(), []
         began = time.perf_counter()
         for index in range(calls):
             if index % 10 == 0:
                 await asyncio.sleep(began + index / rate - time.perf_counter())
             if index == calls // 5:
                 memory.append(self.server.resident_bytes() / MEBIBYTE)
-            call = asyncio.ensure_future(tally.time(self.solve))
+            call = asyncio.ensure_future(tally.time(lambda: self.call("Solve", request)))
             pending.add(call)
             call.add_done_callback(pending.discard)
         seconds, served = time.perf_counter() - began, len(tally.answers)
         memory.append(self.server.resident_bytes() / MEBIBYTE)
         await asyncio.gather(*pending)
-        kept, refused = served / seconds / self.peak, tally.errors.pop("RESOURCE_EXHAUSTED", 0)
+        kept, refused = served / seconds / peak, tally.errors.pop("RESOURCE_EXHAUSTED", 0)
         self.results.add(
-            f"throughput at {calls / seconds / self.peak:.1f} times capacity",
+            f"throughput at {calls / seconds / peak:.1f} times capacity, "
+            f"solves of {1000 * self.cores / peak:.0f} ms",
             "80% of peak",
             f"{kept:.0%}; {refused:,} calls refused, {tally.errors.total()} other errors",
             kept >= 0.8 and not tally.errors and calls / seconds >= 0.95 * rate,
         )
-        self.results.add(
-            f"memory after {calls // 5:,} and {calls:,} of those calls",
-            f"flat (5%) over {OVERLOAD_CALLS:,}",
-            f"{memory[0]:.0f} and {memory[1]:.0f} MiB",
-            memory[1] <= 1.05 * memory[0] and calls == OVERLOAD_CALLS,
-        )
-        self.check(tally)
+        self.results.count(len(tally.answers), case.wrong(tally.answers))
+        return memory
 
     async def mixed(self) -> None:
         """Equal numbers of validations, evaluations, solves and jobs, with ever more callers."""

@@ -15,7 +15,7 @@ from tests.system.service.postgres import Postgres
 
 BATCH_SECONDS = 20
 JOBS_UNDER_KILLS = 200
-KILLS = 16
+KILLS = 12
 
 
 def scaling(postgres: Postgres, case: Case, results: Results) -> None:

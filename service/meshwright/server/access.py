@@ -34,6 +34,7 @@ class Access(grpc.aio.ServerInterceptor):  # type: ignore[misc]
                 "--tls-client-ca or --tokens-file. Pass --insecure to go without.",
             )
         self._by_certificate = bool(settings.tls_client_ca)
+        self.interceptors = [self] if self._callers else []
 
     def owner(self, context: Any) -> str:
         """Return whose call this is; "" where the server does not tell callers apart."""
@@ -49,8 +50,7 @@ class Access(grpc.aio.ServerInterceptor):  # type: ignore[misc]
 
     async def intercept_service(self, continuation: Callable[..., Any], details: Any) -> Any:
         """Return the call's handler, or one that turns it away."""
-        is_open = not self._callers or details.method.startswith(_OPEN_SERVICE)
-        if is_open or self._caller(details.invocation_metadata):
+        if details.method.startswith(_OPEN_SERVICE) or self._caller(details.invocation_metadata):
             return await continuation(details)
         metrics.CALLS.labels("any", "UNAUTHENTICATED").inc()
         return grpc.stream_stream_rpc_method_handler(_turn_away)

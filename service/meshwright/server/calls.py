@@ -9,11 +9,13 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import grpc
 from google.protobuf.descriptor import ServiceDescriptor
 from google.protobuf.message import DecodeError, Message
+from prometheus_client import Counter, Histogram
 
 from meshwright.formats.messages import unknown_fields
 from meshwright.jobs import metrics
@@ -25,6 +27,7 @@ log = logging.getLogger(__name__)
 
 _CODES = {code.value[0]: code for code in grpc.StatusCode}
 _POLLED = {"GetOperation", "ListOperations", "WaitOperation"}
+_AT_ONCE_SECONDS = 0.01
 
 
 @dataclass(slots=True)
@@ -102,12 +105,20 @@ def _accounted(method: str, call: Call) -> Iterator[None]:
             code = _answer_with(internal("the server failed; see its log"), call.context)
     finally:
         seconds = time.monotonic() - began
-        metrics.CALLS.labels(method, code.name).inc()
-        metrics.CALL_SECONDS.labels(method).observe(seconds)
-        routine = method in _POLLED and code is grpc.StatusCode.OK
+        calls, call_seconds = _meters(method, code.name)
+        calls.inc()
+        call_seconds.observe(seconds)
+        # A line for each refusal would add to the very load that causes them.
+        refused = code is grpc.StatusCode.RESOURCE_EXHAUSTED and seconds < _AT_ONCE_SECONDS
+        routine = refused or (method in _POLLED and code is grpc.StatusCode.OK)
         facts = {"method": method, "code": code.name, "seconds": round(seconds, 4)}
         facts |= {"caller": call.owner or None, "operation": call.operation}
         log.log(logging.DEBUG if routine else logging.INFO, "call", extra=facts)
+
+
+@cache
+def _meters(method: str, code: str) -> tuple[Counter, Histogram]:
+    return metrics.CALLS.labels(method, code), metrics.CALL_SECONDS.labels(method)
 
 
 def _answer_with(error: StatusError, context: Any) -> Any:

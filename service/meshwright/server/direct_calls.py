@@ -79,10 +79,11 @@ class DirectCalls:
             margin = min(max(0.1 * seconds, 0.4), 0.4 * seconds, 15.0)
             run.stop(_AT_DEADLINE, after=seconds - margin)
             patience = seconds - margin / 3
+        self._solvers.submit(run)
         self.under_way += 1
         try:
             async with asyncio.timeout(patience):
-                await self._wait_for(self._solvers.submit(run), tell)
+                await self._wait_for(run, tell)
             result: bytes = run.result.result()
         except TimeoutError:
             return _salvage(run, SolverLostError(code_pb2.DEADLINE_EXCEEDED, _AT_DEADLINE))

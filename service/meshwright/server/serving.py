@@ -39,7 +39,7 @@ class Server:
         self._jobs = jobs
         address = parse_address(settings.listen, "--listen")
         access = Access(settings, address)
-        self._grpc = grpc.aio.server(interceptors=[access], options=_options(settings))
+        self._grpc = grpc.aio.server(interceptors=access.interceptors, options=_options(settings))
         self._address = _bind(self._grpc, address, access.credentials)
 
         engine = open_database(jobs)
@@ -73,7 +73,7 @@ class Server:
         log.info("listening", extra=facts)
         while not shutdown.asked.is_set():
             await self._update_health()
-            await wait_until(shutdown.asked.is_set, _HEALTH_SECONDS)
+            await asyncio.sleep(_HEALTH_SECONDS)
 
         log.info("draining")
         self._direct.draining = True
