@@ -7,6 +7,8 @@ import numpy as np
 from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.compiling import kernel, routine
 
+ORDINARY, SURVIVING = 0, 1
+
 
 class Layout(NamedTuple):
     """Link e has levels from first[e], modules from first_module[e] to end[e], and a set-up.
@@ -25,8 +27,9 @@ class Layout(NamedTuple):
 class Rows(NamedTuple):
     """Rows of the form: the sum of weight * capacity is at least `need`.
 
-    One that `survives` holds even without any one of its links. Row r has the entries start[r]
-    to start[r + 1]. `used` counts the rows.
+    One whose `kind` is SURVIVING holds even without any one of its links. A kind k above that
+    stands for the links between k parts, every cut of which has the need. Row r has the entries
+    start[r] to start[r + 1]. `used` counts the rows.
     """
 
     used: Ints
@@ -34,7 +37,15 @@ class Rows(NamedTuple):
     link: Ints
     weight: Floats
     need: Floats
-    survives: Ints
+    kind: Ints
+
+
+class Mixtures(NamedTuple):
+    """A point of the master: link e has share[i] of capacity[i], for i from first[e] on."""
+
+    first: Ints
+    capacity: Floats
+    share: Floats
 
 
 def new_rows(rows: int, entries: int) -> Rows:
@@ -50,29 +61,66 @@ def new_rows(rows: int, entries: int) -> Rows:
 
 
 @routine
-def capped_capacity(layout: Layout, point: Floats, link: int, cap: float) -> float:
-    """Return the link's capacity at a point of the master, if no item counts for more than `cap`."""
-    total = below = min(layout.installed[link], cap)
-    for level in range(layout.first[link], layout.first_module[link]):
-        if point[level] <= 0 or below == cap:
-            break
-        reach = min(layout.installed[link] + layout.capacity[level], cap)
-        total, below = total + point[level] * (reach - below), reach
-    for module in range(layout.first_module[link], layout.end[link]):
-        total += point[module] * min(layout.capacity[module], cap)
-    return float(total)
+def capped_capacity(mixture: Mixtures, link: int, cap: float) -> float:
+    """Return the link's capacity, if no item counts for more than `cap`."""
+    total = 0.0
+    for item in range(mixture.first[link], mixture.first[link + 1]):
+        total += mixture.share[item] * min(mixture.capacity[item], cap)
+    return total
+
+
+@routine
+def partition_cap(need: float, parts: int) -> float:
+    """Return the capacity at which an item counts in full towards joining the parts."""
+    return need * parts / (2 * (parts - 1))
+
+
+@routine
+def surviving_share(capacity: float, need: float, links: int) -> float:
+    """Return what a link counts in a cut that must carry `need` without any one of its links.
+
+    The shares sum to at least 1: with M the largest capacity, the capacities sum to at least
+    need + M, and M is at least need / (links - 1).
+    """
+    capacity = min(capacity, need)
+    return capacity / (need + max(capacity, need / (links - 1)))
 
 
 @kernel
-def row_coverage(rows: Rows, chosen: Ints, layout: Layout, point: Floats) -> Floats:
-    """Return how many times over the point meets each chosen row; below 1 it violates it."""
+def mixtures(layout: Layout, point: Floats) -> Mixtures:
+    """Read a point as each link's mixture of capacities."""
+    links, size = len(layout.first), 0
+    first, room = np.zeros(links + 1, np.int64), len(point) + links
+    capacity, share = np.empty(room), np.empty(room)
+    for link in range(links):
+        if layout.installed[link]:
+            capacity[size], share[size], size = layout.installed[link], 1.0, size + 1
+        for variable in range(layout.first[link], layout.end[link]):
+            capacity[size], share[size] = layout.capacity[variable], point[variable]
+            if variable + 1 < layout.first_module[link]:
+                share[size] -= point[variable + 1]
+            size += share[size] > 1e-12
+        first[link + 1] = size
+    return Mixtures(first, capacity, share)
+
+
+@kernel
+def row_coverage(rows: Rows, chosen: Ints, mixture: Mixtures) -> Floats:
+    """Return how many times over a point meets each chosen row; below 1 it violates it."""
     coverage = np.empty(len(chosen))
+    first, capacity, share = mixture
     for index, row in enumerate(chosen):
-        total, need, size = 0.0, rows.need[row], rows.start[row + 1] - rows.start[row]
-        for entry in range(rows.start[row], rows.start[row + 1]):
-            weight = rows.weight[entry]
-            total += weight * capped_capacity(layout, point, rows.link[entry], need / weight)
-        coverage[index] = total / need * ((size - 1) / size if rows.survives[row] else 1.0)
+        total, need, kind = 0.0, rows.need[row], rows.kind[row]
+        begin, end = rows.start[row], rows.start[row + 1]
+        cap = partition_cap(need, kind) if kind > SURVIVING else need
+        for entry in range(begin, end):
+            link = rows.link[entry]
+            for item in range(first[link], first[link + 1]):
+                if kind == SURVIVING:
+                    total += share[item] * need * surviving_share(capacity[item], need, end - begin)
+                else:
+                    total += share[item] * min(capacity[item] * rows.weight[entry], cap)
+        coverage[index] = total / (cap * max(kind - 1, 1))
     return coverage
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.capacity_rows import Layout, Rows, capped_capacity
+from meshwright_pricing.capacity_rows import Mixtures, Rows, capped_capacity
 from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.network import Graph, Network
 
@@ -19,6 +19,7 @@ class CutTables(NamedTuple):
     first_death: Ints  # likewise, the states in which a link is dead
     death: Ints
     node_key: Ints  # random; a cut's key is the exclusive or over one side
+    combines_failures: bool  # whether a cut also gets one row for all its link failures
     known: Ints  # a hash table of the keys of the rows made so far
 
 
@@ -26,8 +27,7 @@ class CutTables(NamedTuple):
 def search_cuts(
     network: Network,
     tables: CutTables,
-    layout: Layout,
-    point: Floats,
+    mixture: Mixtures,
     seeds: Ints,
     noise: float,
     coverage: float,
@@ -55,7 +55,7 @@ def search_cuts(
         # Under a low cap the search follows the topology, under a high one the capacities.
         cap = total * np.random.random() ** 4 if noise else np.inf
         for link in range(links):
-            capacity[link] = capped_capacity(layout, point, link, cap) + 1e-9 * total
+            capacity[link] = capped_capacity(mixture, link, cap) + 1e-9 * total
         for other in range(nodes):
             inside[other] = is_near[other] = False
             more_capacity[other], more_demand[other] = 0.0, tables.demand[other].sum()
@@ -76,8 +76,7 @@ def search_cuts(
                     _add_rows(
                         network,
                         tables,
-                        layout,
-                        point,
+                        mixture,
                         inside,
                         cut[:size],
                         name,
@@ -125,8 +124,7 @@ def _bond(graph: Graph, inside: Flags, cut: Ints, scratch: Ints) -> int:
 def _add_rows(
     network: Network,
     tables: CutTables,
-    layout: Layout,
-    point: Floats,
+    mixture: Mixtures,
     inside: Flags,
     cut: Ints,
     name: int,
@@ -144,7 +142,7 @@ def _add_rows(
             demand, restored = demand + value, restored + value * traffic.share[commodity]
             for index in range(tables.first_loss[commodity], tables.first_loss[commodity + 1]):
                 need[tables.loss[index]] -= value * traffic.share[commodity]
-    _add_row(tables, layout, point, cut, states.dead[0], demand, False, name, coverage, rows)
+    _add_row(tables, mixture, cut, states.dead[0], demand, False, name, coverage, rows)
     least, fail_alone = np.inf, 0
     for link in cut:
         for state in tables.death[tables.first_death[link] : tables.first_death[link + 1]]:
@@ -153,18 +151,17 @@ def _add_rows(
             need[state] = -np.inf
             if left > 0:
                 key, dead = name + state * 2654435761, states.dead[state]
-                _add_row(tables, layout, point, cut, dead, left, False, key, coverage, rows)
+                _add_row(tables, mixture, cut, dead, left, False, key, coverage, rows)
                 if states.only_link[state] >= 0:
                     least, fail_alone = min(least, left), fail_alone + 1
-    if fail_alone == len(cut) > 2:
-        _add_row(tables, layout, point, cut, states.dead[0], least, True, name + 1, coverage, rows)
+    if tables.combines_failures and fail_alone == len(cut) > 2:
+        _add_row(tables, mixture, cut, states.dead[0], least, True, name + 1, coverage, rows)
 
 
 @routine
 def _add_row(
     tables: CutTables,
-    layout: Layout,
-    point: Floats,
+    mixture: Mixtures,
     cut: Ints,
     dead: Flags,
     need: float,
@@ -181,8 +178,8 @@ def _add_row(
         return
     for link in cut:
         if not dead[link]:
-            total += capped_capacity(layout, point, link, need)
+            total += capped_capacity(mixture, link, need)
             rows.link[entry], rows.weight[entry], entry = link, 1.0, entry + 1
-    if total < coverage * need * (2 if survives else 1):
-        rows.start[row + 1], rows.need[row], rows.survives[row] = entry, need, survives
+    if total < coverage * need * (2.5 if survives else 1):
+        rows.start[row + 1], rows.need[row], rows.kind[row] = entry, need, survives
         rows.used[0], tables.known[place] = row + 1, key

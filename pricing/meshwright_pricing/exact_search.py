@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.compiling import kernel
+from meshwright_pricing.compiling import subkernel
 from meshwright_pricing.network import Network
 from meshwright_pricing.prices import Prices, path_price
 from meshwright_pricing.restoration import restored_pairs
@@ -12,7 +12,7 @@ TIE = 1e-13
 """Prices this close, relative, are equal but for rounding."""
 
 
-@kernel
+@subkernel
 def search_paths(
     network: Network,
     prices: Prices,

@@ -97,13 +97,11 @@ def write_rounded(
 
 @routine
 def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
-    """Write the knapsack as coefficients with a right side of 1, and return its efficacy.
+    """Write its links' coefficients for a right side of 1, and return the cut's efficacy.
 
     Where that is cheaper at the point, a link's set-up stands in for all that it could buy.
     """
     point, short, norm = knapsack.point, 1.0, 0.0
-    for variable in range(len(cut)):
-        cut[variable] = 0.0
     for link in knapsack.links:
         below, activity, setup = 0.0, 0.0, layout.setup[link]
         for variable in range(layout.first[link], layout.end[link]):
@@ -120,4 +118,4 @@ def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
         for variable in range(layout.first[link], layout.end[link]):
             norm += cut[variable] ** 2
         short -= activity
-    return float(short / np.sqrt(norm)) if short > 1e-5 and norm else 0.0
+    return float(short / np.sqrt(norm if norm else 1.0)) if short > 1e-5 else 0.0

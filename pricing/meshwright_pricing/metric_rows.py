@@ -153,7 +153,7 @@ def dual_prices(network: Network, program: Program, metrics: Metrics, is_exact: 
     return Prices(normal, states, weight, distance)
 
 
-@routine
+@kernel
 def drop_idle_rows(program: Program, metrics: Metrics, before: int) -> None:
     """Drop the rows that are slack and were last tight before the given time."""
     for row in range(program.count[ROWS] - 1, -1, -1):

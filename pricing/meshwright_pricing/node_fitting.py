@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.compiling import routine
+from meshwright_pricing.compiling import kernel, routine
 
 _STEPS = 5000
 """The search for cards gives up here, with the best that it has."""
@@ -27,7 +27,7 @@ class Hardware(NamedTuple):
     required: Flags
 
 
-@routine
+@kernel
 def fit_node(
     hardware: Hardware, node: int, capacity: float, ports: Ints, counts: Ints
 ) -> tuple[float, int]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Floats, Ints
-from meshwright_pricing.compiling import inlined, routine
+from meshwright_pricing.compiling import inlined, kernel, routine
 
 ROWS, COLUMNS, GROUPS, TIGHT, UPDATES, PIVOTS = range(6)
 NONBASIC, KEY = -1, -2
@@ -119,7 +119,7 @@ def append_row(program: Program, limit: float) -> None:
         program.shift[place, row] = entries[column] - (entries[program.key[group]] if column else 0)
 
 
-@routine
+@kernel
 def drop_columns(program: Program, dearer_than: float) -> None:
     """Drop the nonbasic paths whose reduced cost is above the threshold."""
     for column in range(program.count[COLUMNS] - 1, 0, -1):

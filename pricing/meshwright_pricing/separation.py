@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.capacity_rows import Layout, Rows
+from meshwright_pricing.capacity_rows import (
+    ORDINARY,
+    SURVIVING,
+    Layout,
+    Rows,
+    partition_cap,
+    surviving_share,
+)
 from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.cut_families import find_band, find_cover, find_rounding, list_divisors
 from meshwright_pricing.knapsack import Knapsack, write_cut, write_rounded
@@ -16,91 +23,114 @@ MARGIN = 1e-9
 
 
 class Cuts(NamedTuple):
-    """Inequalities coefficients . variables >= 1, with the row and the family of each."""
+    """Inequalities coefficients . variables >= 1, with the family of each."""
 
     coefficients: Floats
     efficacy: Floats
-    row: Ints
     family: Ints
-
-
-class _Scratch(NamedTuple):
-    base: Ints
-    best: Ints
-    terms: Floats
-    divisors: Floats
-    cut: Floats
 
 
 @kernel
 def separate(rows: Rows, chosen: Ints, layout: Layout, point: Floats, families: Flags) -> Cuts:
-    """Return the best cut from each chosen row; its efficacy is 0 where none is violated."""
-    size, links = len(layout.capacity), len(layout.first)
-    cuts = Cuts(np.zeros((len(chosen), size)), np.zeros(len(chosen)), chosen, chosen.copy())
-    bases = np.zeros((2, links), np.int64)
-    scratch = _Scratch(bases[0], bases[1], np.empty(size), np.empty(8), np.empty(size))
-    gain, regained, divisors = np.empty(size), np.empty(size), np.empty(5)
+    """Return the best cut from each chosen row; its efficacy is 0 where none is violated.
+
+    The search looks only at the links that the point uses. The others join the cut that wins.
+    """
+    size, count = len(layout.capacity), len(layout.first)
+    cuts = Cuts(np.zeros((len(chosen), size)), np.zeros(len(chosen)), chosen.copy())
+    numbers, amounts = np.empty((4, count), np.int64), np.empty((4, size))
+    used, base, trial, best = numbers[0], numbers[1], numbers[2], numbers[3]
+    gain, combined, terms, cut = amounts[0], amounts[1], amounts[2], amounts[3]
+    firsts, divisors = np.empty(5), np.empty(8)
     for index, row in enumerate(chosen):
-        knapsack = _knapsack(rows, row, layout, point, gain)
-        if knapsack.need <= 0:
+        links, kind = rows.link[rows.start[row] : rows.start[row + 1]], rows.kind[row]
+        need, count = _write_gains(rows, row, layout, point, gain, used, best)
+        if need <= 0:
             continue
-        if not rows.survives[row]:
-            _try_families(layout, knapsack, families, scratch, cuts, index)
+        part, firsts[0], count_firsts = Knapsack(used[:count], gain, need, point), np.inf, 1
+        if kind != ORDINARY and families[ROUNDING]:
+            count_firsts += list_divisors(layout, part, firsts[1:])
+        most, winner, winning_first, winning_divisor = 0.0, -1, 0.0, 0.0
+        for first in firsts[:count_firsts]:
+            knapsack = part
+            if kind != ORDINARY:
+                total = _combine(layout, part, kind, len(links), first, base, combined)
+                knapsack = Knapsack(part.links, combined, total, point)
+            for family in range(len(families) if knapsack.need else 0):
+                short, divisor = 1.0, np.inf
+                if family == BAND:
+                    short = find_band(layout, knapsack, base, trial)
+                elif family == GUB_COVER:
+                    short = 1.0 if count == len(links) else 0.0
+                    for link in part.links:
+                        trial[link] = base[link]
+                elif family == ROUNDING and families[ROUNDING]:
+                    short, divisor = find_rounding(layout, knapsack, divisors, base, trial)
+                if short < 1e-4 or not families[family]:
+                    continue
+                efficacy = _write(layout, knapsack, family, trial, divisor, terms, cut)
+                if efficacy > most * (1 + 1e-9):
+                    most, winner, winning_first, winning_divisor = efficacy, family, first, divisor
+                    for link in part.links:
+                        best[link] = trial[link]
+        if winner < 0:
             continue
-        # Each of the k rows without one link is rounded alike; their sum counts each link k - 1
-        # times, and is rounded again.
-        size = len(knapsack.links)
-        count = list_divisors(layout, knapsack, divisors[1:]) if families[ROUNDING] else 0
-        divisors[0] = np.inf
-        for divisor in divisors[: count + 1]:
-            for link in knapsack.links:
-                scratch.base[link] = -1
-            need = write_rounded(layout, knapsack, scratch.base, divisor, regained)
-            if need > 0:
-                need *= size / (size - 1) * (1 - MARGIN)
-                total = Knapsack(knapsack.links, regained, need, point)
-                _try_families(layout, total, families, scratch, cuts, index)
+        whole = Knapsack(links, gain, need, point)
+        if kind != ORDINARY:
+            total = _combine(layout, whole, kind, len(links), winning_first, base, combined)
+            whole = Knapsack(links, combined, total, point)
+        cut_of_row, cuts.family[index] = cuts.coefficients[index], winner
+        cuts.efficacy[index] = _write(layout, whole, winner, best, winning_divisor, terms, cut_of_row)
     return cuts
 
 
-@kernel
-def _knapsack(rows: Rows, row: int, layout: Layout, point: Floats, gain: Floats) -> Knapsack:
-    begin, end = rows.start[row], rows.start[row + 1]
-    need = rows.need[row] * (1 - MARGIN)
-    for entry in range(begin, end):
+@routine
+def _write_gains(
+    rows: Rows, row: int, layout: Layout, point: Floats, gain: Floats, used: Ints, base: Ints
+) -> tuple[float, int]:
+    """Return what installed capacity leaves of the need, and how many links the point uses."""
+    need, count = rows.need[row] * (1 - MARGIN), 0
+    for entry in range(rows.start[row], rows.start[row + 1]):
         need -= rows.weight[entry] * layout.installed[rows.link[entry]]
-    for entry in range(begin, end):
-        for variable in range(layout.first[rows.link[entry]], layout.end[rows.link[entry]]):
-            gain[variable] = rows.weight[entry] * layout.capacity[variable]
-            if not rows.survives[row]:
-                gain[variable] = min(gain[variable], need)
-    return Knapsack(rows.link[begin:end], gain, need, point)
+    cap = need if rows.kind[row] == ORDINARY else np.inf
+    for entry in range(rows.start[row], rows.start[row + 1]):
+        link, is_used = rows.link[entry], False
+        for variable in range(layout.first[link], layout.end[link]):
+            gain[variable] = min(rows.weight[entry] * layout.capacity[variable], cap)
+            is_used |= point[variable] > 0
+        used[count], base[link] = link, -1
+        count += is_used
+    return need, count
 
 
 @routine
-def _try_families(
-    layout: Layout, knapsack: Knapsack, families: Flags, scratch: _Scratch, cuts: Cuts, index: int
-) -> None:
-    base, best, terms, divisors, cut = scratch
-    for family in range(len(families)):
-        gain, need = terms, 0.0
-        if family == PLAIN:
-            gain, need = knapsack.gain, knapsack.need
-        elif family == BAND:
-            if find_band(layout, knapsack, base, best) > 1e-4 and families[BAND]:
-                need = write_rounded(layout, knapsack, best, np.inf, terms)
-        elif family == GUB_COVER and families[GUB_COVER]:
-            need = find_cover(layout, knapsack, base, terms)
-        elif family == ROUNDING and families[ROUNDING]:
-            short, divisor = find_rounding(layout, knapsack, divisors, base, best)
-            if short > 1e-4:
-                need = write_rounded(layout, knapsack, best, divisor, terms)
-        if need > 0:
-            efficacy = write_cut(layout, Knapsack(knapsack.links, gain, need, knapsack.point), cut)
-            if efficacy > cuts.efficacy[index] * (1 + 1e-9):
-                cuts.efficacy[index], cuts.family[index] = efficacy, family
-                for variable, coefficient in enumerate(cut):
-                    cuts.coefficients[index, variable] = coefficient
+def _combine(
+    layout: Layout, one: Knapsack, kind: int, size: int, divisor: float, base: Ints, gain: Floats
+) -> float:
+    """Round alike all the cuts that a row stands for, and write what follows from them together."""
+    for link in one.links:
+        base[link] = -1
+    need = write_rounded(layout, one, base, divisor, gain)
+    for link in one.links:
+        for variable in range(layout.first[link], layout.end[link]):
+            if kind == SURVIVING:
+                gain[variable] = surviving_share(gain[variable], need, size)
+            else:
+                gain[variable] = min(gain[variable] / partition_cap(need, kind), 1.0)
+    return max(kind - 1, 1) * (1 - MARGIN) if need > 0 else 0.0
+
+
+@routine
+def _write(
+    layout: Layout, row: Knapsack, family: int, base: Ints, divisor: float, terms: Floats, cut: Floats
+) -> float:
+    if family == PLAIN:
+        return write_cut(layout, row, cut)
+    if family == GUB_COVER:
+        need = find_cover(layout, row, base, terms)
+    else:
+        need = write_rounded(layout, row, base, divisor, terms)
+    return write_cut(layout, Knapsack(row.links, terms, need, row.point), cut) if need > 0 else 0.0
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.compiling import kernel, routine
+from meshwright_pricing.compiling import kernel, routine, subkernel
 from meshwright_pricing.network import Graph, Traffic
 
 
@@ -18,7 +18,7 @@ class Tree(NamedTuple):
     heap_node: Ints
 
 
-@kernel
+@subkernel
 def new_tree(graph: Graph) -> Tree:
     """Allocate a tree for `grow_tree`."""
     nodes, room = len(graph.first) - 1, len(graph.link) + 2
@@ -75,7 +75,7 @@ def trace(graph: Graph, tree: Tree, start: int, root: int, path: Ints) -> int:
     return length
 
 
-@kernel
+@subkernel
 def hop_limited_path(
     graph: Graph, weight: Floats, source: int, target: int, hops: int, tree: Tree, path: Ints
 ) -> tuple[float, int]:
@@ -112,7 +112,7 @@ def hop_limited_path(
     return before[source], length
 
 
-@routine
+@kernel
 def all_distances(graph: Graph, weight: Floats, distance: Floats) -> None:
     """Write the distances between all nodes (Floyd and Warshall's algorithm)."""
     nodes = len(distance)

@@ -21,7 +21,7 @@ from meshwright_pricing.basis import (
     forget_basis,
     invert,
 )
-from meshwright_pricing.compiling import routine
+from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.path_program import (
     COLUMNS,
     KEY,
@@ -39,7 +39,7 @@ _SMALLEST_PIVOT = 1e-8
 _PIVOTS_BETWEEN_CHECKS = 500
 
 
-@routine
+@kernel
 def optimise(program: Program, pivots: int) -> bool:
     """Resume from the program's basis, for about so many pivots; return whether it is optimal."""
     end = program.count[PIVOTS] + pivots

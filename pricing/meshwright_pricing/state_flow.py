@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.compiling import kernel, routine
+from meshwright_pricing.compiling import routine, subkernel
 from meshwright_pricing.network import Graph
 from meshwright_pricing.path_program import (
     COLUMNS,
@@ -41,7 +41,7 @@ class Scaling(NamedTuple):
     hop_cost: float  # of a unit of flow on a link, beside the overload's cost of 1
 
 
-@kernel
+@subkernel
 def route_state(
     graph: Graph, request: Request, scaling: Scaling, program: Program, tree: Tree, metric: Floats
 ) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
 from meshwright_pricing.basis import fill
-from meshwright_pricing.compiling import kernel, routine
+from meshwright_pricing.compiling import kernel, routine, subkernel
 from meshwright_pricing.flows import Flows, record
 from meshwright_pricing.metric_rows import Metrics, add_metric_row
 from meshwright_pricing.network import Network
@@ -94,7 +94,8 @@ def scan_states(
         elif outcome != FITS:
             if outcome == IS_PARTED:
                 fill(weight, 0.0, links)
-            parted = 1 / scaling.link.min() if outcome == IS_PARTED else 0.0
+            # Any finite distance is valid between parted nodes; this one keeps the row violated.
+            parted = 1 / scaling.link.min() if outcome == IS_PARTED else weight.sum()
             add_metric_row(network, working, metrics, state, parted, capacity, pairs)
         elif working.count[ROWS] == first_row:
             _clean_flows(restoring, request.amount, restored)
@@ -121,7 +122,7 @@ def _take_pairs(wanted: Floats, sources: Ints, targets: Ints, amounts: Floats) -
     return size
 
 
-@kernel
+@subkernel
 def _clean_flows(program: Program, amount: Floats, flow: Floats) -> None:
     """Write each column's flow, without specks of rounding error, summing to each group's amount."""
     total, largest = np.zeros(program.count[GROUPS]), np.zeros(program.count[GROUPS], np.int64)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from meshwright_pricing.arrays import Floats, Ints
-from meshwright_pricing.compiling import kernel
+from meshwright_pricing.compiling import subkernel
 from meshwright_pricing.network import Graph
 
 
-@kernel
+@subkernel
 def turn_path(
     graph: Graph,
     weight: Floats,

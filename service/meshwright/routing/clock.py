@@ -24,8 +24,8 @@ class Clock:
         self.time_limit = time_limit
         self.reserve = 0.0
         """Seconds to stop early by, for work that must follow."""
-        self.on_stop: Callable[[], None] | None = None
-        """Called again and again once stopped, since SCIP loses an early interrupt."""
+        self._interrupts: list[Callable[[], None]] = []
+        self._lock = threading.Lock()
         self._monitor = monitor or Monitor()
         self._started = time.monotonic()
         self._closed = threading.Event()
@@ -57,6 +57,17 @@ class Clock:
         self.flag[0] = True
 
     @contextmanager
+    def interrupting(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        """Within the block, call `interrupt` again and again once stopped: SCIP may miss one."""
+        with self._lock:
+            self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._interrupts.remove(interrupt)
+
+    @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         """Book the time of a block, summed over threads, to the monitor."""
         began, seconds = time.monotonic(), self._monitor.phase_seconds
@@ -68,5 +79,6 @@ class Clock:
 
     def _watch(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):
-            if self.stopped and (notify := self.on_stop):
-                notify()
+            with self._lock:
+                for interrupt in self._interrupts if self.stopped else ():
+                    interrupt()

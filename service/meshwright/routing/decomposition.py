@@ -33,6 +33,7 @@ CLEAR_SHORTFALL = 1e-11
 """A row must miss its need by this share. Rounding error is a thousand times smaller."""
 
 _NO_OVERLOAD = 3e-11
+_MOST_IDLE_ROUNDS = 25
 _FIRST_BUDGET, _PATIENT_BUDGET = 300, 20_000
 
 
@@ -59,9 +60,14 @@ class Decomposition:
     def run(self, capacity: Floats, rounds: int | None) -> Verdict:
         """Check the capacities; with `rounds`, give up after so many or on a hard pricing problem."""
         self._working.set_capacity(capacity)
+        idle_rounds = 0
         for _ in itertools.count() if rounds is None else range(rounds):
+            pivots = self._working.program.count[PIVOTS]
             if not self._optimise():
                 break
+            idle_rounds = idle_rounds + 1 if self._working.program.count[PIVOTS] == pivots else 0
+            if idle_rounds > _MOST_IDLE_ROUNDS:
+                raise NumericalTroubleError("new rows and paths change nothing")
             self._working.note_tight_rows()
             if self._working.overload > _NO_OVERLOAD:
                 verdict = self._refute(capacity, is_patient=rounds is None)

@@ -19,7 +19,7 @@ class CapacityRow:
 
     def shortfall(self, capacity: Floats) -> float:
         """Return the share of the need that the capacities leave open; not positive if none."""
-        return 1 - float(self.weight @ capacity) / self.need
+        return 1 - float(self.weight @ capacity) / self.need if self.need > 0 else 0.0
 
 
 @dataclass(frozen=True, slots=True)

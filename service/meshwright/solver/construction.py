@@ -4,12 +4,12 @@ import numpy as np
 
 from meshwright.solver.board import Board
 from meshwright.solver.rungs import Rungs
-from meshwright_pricing.arrays import Floats
 from meshwright_pricing.construction import Loads, Tariff, keep_unhit, peak_loads, reroute
 from meshwright_pricing.flows import has_overflowed, new_flows, trimmed
 
 _JUMPS = (0.0, 0.0, 0.2, 0.5, 0.8, 1.0)
 """One cycle of passes: from smooth costs, which shape the topology, to the true steps."""
+PASSES_IN_CYCLE = len(_JUMPS)
 
 
 class Construction:
@@ -29,11 +29,18 @@ class Construction:
             min=typical
         )
         self._slope = slope + (0.01 * slope.mean() or 1.0)
-        self.peak: Floats | None = None
-        """Each link's worst load after the last pass."""
+
+    @property
+    def work_of_pass(self) -> int:
+        """About how many microseconds a pass takes, on any machine alike."""
+        return 300 + len(self._flows.flow) * len(self._slope) // 12
 
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""
+        with self._board.clock.phase("construction"):
+            return self._run_pass()
+
+    def _run_pass(self) -> bool:
         problem, clock = self._board.problem, self._board.clock
         values = problem.network.traffic.value
         jump = _JUMPS[self._passes % len(_JUMPS)]
@@ -62,7 +69,7 @@ class Construction:
             if not has_overflowed(flows):
                 break
         self._loads, self._flows, self._passes = loads, trimmed(flows), self._passes + 1
-        self.peak = peak = peak_loads(problem.network, self._flows)
+        peak = peak_loads(problem.network, self._flows)
         rungs = self._rungs.covering(peak)
         if (self._rungs.ladders.capacity[rungs] >= peak * (1 - 1e-12)).all():
             flows = self._flows

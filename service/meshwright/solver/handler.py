@@ -11,6 +11,7 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.cutting import Cut, Cutting, P
+from meshwright.solver.heuristics import Heuristics
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
 from meshwright_pricing.arrays import Floats, Ints
@@ -47,10 +48,10 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
         pool: RowPool,
         check: RoutingCheck,
         cutting: Cutting,
-        between_nodes: Callable[[], None],
+        heuristics: Heuristics | None,
     ) -> None:
         self._board, self._master, self._pool, self._check = board, master, pool, check
-        self._cutting, self._between_nodes = cutting, between_nodes
+        self._cutting, self._heuristics = cutting, heuristics
         self._variables: list[Variable] = []
         self._links: list[Variable] = []
         self._limit = math.inf
@@ -66,7 +67,7 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
 
     def report_bound(self) -> None:
         """Pass SCIP's bound to the board."""
-        if self.is_sound:
+        if self.is_sound and self._master.is_well_scaled:
             bound = self.model.getDualbound()
             self._board.prove(
                 math.inf if self.model.isInfinity(bound) else bound / self._master.scale
@@ -89,20 +90,21 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
     def conssepalp(self, *_: Any) -> Any:
         board, model = self._board, self.model
         self.report_bound()
-        if board.clock.stopped:
+        if board.clock.stopped or not self._master.is_well_scaled:
             model.interruptSolve()
             return SCIP_RESULT.DIDNOTRUN
+        is_root = model.getDepth() == 0
         point = board.relaxed = np.fromiter(map(Variable.getLPSol, self._links), np.float64).clip(
             min=0.0
         )
-        self._between_nodes()
+        if self._heuristics:
+            self._heuristics.keep_up((5000 if is_root else 1000) * (1 + len(point) // 150))
         if board.cost < self._limit:
             self._limit = board.cost
             if self._limit * self._master.scale < model.getObjlimit():
                 model.setObjlimit(self._limit * self._master.scale)
-        is_root = model.getDepth() == 0
         cuts = self._cutting.at_root(point) if is_root else self._cutting.in_tree(point)
-        return self._add(cuts, is_forced=False) if cuts else SCIP_RESULT.DIDNOTFIND
+        return self._add(cuts, is_forced=bool(P("FORCE", 1) & (1 if is_root else 2))) if cuts else SCIP_RESULT.DIDNOTFIND
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Any:

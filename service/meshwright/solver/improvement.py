@@ -1,22 +1,25 @@
 """Better designs by local search: anneal within the known rows, check, learn a row, repair."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
+from meshwright.solver.cutting import P
 from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
 from meshwright_pricing.annealing import anneal
 from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.capacity_rows import dense_weights
 
-_WORKING_ROWS = 1200
+_WORKING_ROWS, _NEW_ROWS = 1200, 100
 _CHECK_ROUNDS = 400
 _MET = 1 - 1e-10
 
 
 class Improvement:
-    """A search that can be taken up step by step. It belongs to one thread."""
+    """A local search that belongs to one thread."""
 
     def __init__(
         self, board: Board, rungs: Rungs, pool: RowPool, check: RoutingCheck, seed: int
@@ -24,69 +27,63 @@ class Improvement:
         self._board, self._rungs, self._pool, self._check = board, rungs, pool, check
         self._market, self._random = rungs.market(), np.random.default_rng(seed)
         self._working: Ints = np.zeros(0, np.int64)
-        self._steps = 0
-        self.work = 0
-        """Grows with the effort spent outside the routing check."""
+        self._searches = self._work = 0
 
-    def step(self) -> None:
-        """Search once: by turns from the best design and from the master's LP solution."""
-        board, self._steps = self._board, self._steps + 1
+    def search(self) -> Iterator[int]:
+        """Search once, from the best design or the master's LP; yield the work of each step."""
+        board, random = self._board, self._random
+        self._searches += 1
         best, relaxed = board.best, board.relaxed
-        if relaxed is not None and (best is None or self._steps % 3 == 0):
-            capacity = board.links.capacity(relaxed) * self._random.uniform(0.7, 1.0)
+        if relaxed is not None and (best is None or self._searches % 3 == 0):
+            capacity = board.links.capacity(relaxed) * random.uniform(0.7, 1.0)
         else:
-            capacity = board.links.capacity(best.units if best else board.links.most * 0)
-        effort = 2 ** self._random.uniform(0, min(self._steps / 2, 6))
-        self.search_from(capacity, int(4 * len(capacity) * effort), 0.3 * self._random.random())
-
-    def search_from(self, capacity: Floats, moves: int, heat: float) -> None:
-        """Anneal from these capacities, at a heat relative to the cost of an average link."""
-        board, rungs = self._board, self._rungs.covering(capacity)
-        self._focus(rungs)
-        heat *= self._rungs.ladders.cost[rungs].mean()
+            capacity = board.links.exact_capacity(best.units if best else 0 * board.links.most)
+        rungs = self._rungs.covering(capacity)
+        moves = int(4 * len(rungs) * 2 ** random.uniform(0, min(self._searches / 2, 6)))
+        heat = P("HEAT", 0.3) * random.random() * self._rungs.ladders.cost[rungs].mean()
+        slack = self._slack(rungs, 1.3)
+        self._working = np.sort(np.argsort(slack, kind="stable")[:_WORKING_ROWS])
         cost = self._anneal(rungs, moves, heat)
-        while cost < min(board.cost * (1 - 1e-9), self._market.misfit) and not board.clock.stopped:
-            units = self._rungs.units(rungs)
-            violated = self._violated(units.astype(np.float64))
+        while cost < min(board.cost * (1 - 1e-9), self._market.misfit):
+            yield self._take_work()
+            violated, before = self._violated_rows(rungs), rungs.copy()
             if not len(violated):
-                with board.clock.phase("routing check"):
-                    verdict = self._check.attempt(
-                        self._rungs.ladders.capacity[rungs], _CHECK_ROUNDS
-                    )
-                if verdict.flows is not None:
-                    board.offer(units, verdict.flows)
-                if not verdict.rows:
-                    return
-                board.rows.extend(verdict.rows)
-                violated = self._pool.take_shared()
-            self._working = np.union1d(self._working, violated)
-            before = rungs.copy()
-            moves = moves * 2 // 3
+                break
+            self._working, moves = np.union1d(self._working, violated), moves * 2 // 3
             cost = self._anneal(rungs, moves, 0.3 * heat)
             if (rungs == before).all():
-                return
+                break
+        yield self._take_work()
 
-    def _focus(self, rungs: Ints) -> None:
-        """Work with the rows that have the least slack here."""
-        point = self._rungs.units(rungs).astype(np.float64)
+    def _violated_rows(self, rungs: Ints) -> Ints:
+        """Return rows that cut the rungs off; with none, the board gets them if they are routable."""
+        slack = self._slack(rungs, 1.0)
+        violated = np.flatnonzero(slack < _MET)
+        if len(violated):
+            return violated[np.argsort(slack[violated], kind="stable")[:_NEW_ROWS]]
+        before = self._check.work
+        with self._board.clock.phase("routing check"):
+            verdict = self._check.attempt(self._rungs.ladders.capacity[rungs], _CHECK_ROUNDS)
+        self._work += self._check.work - before
+        if verdict.flows is not None:
+            self._board.offer(self._rungs.units(rungs), verdict.flows)
+        return self._pool.add_own(verdict.rows)
+
+    def _slack(self, rungs: Ints, coverage: float) -> Floats:
+        """Look for cuts that the rungs cover less than so many times; return every row's slack."""
         with self._board.clock.phase("local search"):
             self._pool.take_shared()
-            self._pool.search(point, 1.3)
-            slack = self._pool.slack(self._rungs.ladders.capacity[rungs])
-            self._working = np.sort(np.argsort(slack, kind="stable")[:_WORKING_ROWS])
-
-    def _violated(self, point: Floats) -> Ints:
-        with self._board.clock.phase("local search"):
-            self._pool.take_shared()
-            self._pool.search(point, 1.0)
-            slack = self._pool.slack(self._board.links.capacity(point))
-            violated = np.flatnonzero(slack < _MET)
-            self.work += 100 + len(slack) // 20
-            return violated[np.argsort(slack[violated], kind="stable")[:100]]
+            self._pool.search(self._rungs.units(rungs).astype(np.float64), coverage)
+            self._work += 200 + len(self._pool) // 20 + min(len(rungs) ** 3 // 40, 100_000)
+            return self._pool.slack(self._rungs.ladders.capacity[rungs])
 
     def _anneal(self, rungs: Ints, moves: int, heat: float) -> float:
         with self._board.clock.phase("local search"):
             weight = dense_weights(self._pool.rows, self._working, len(rungs))
             seed = int(self._random.integers(2**31))
-            self.work += (moves + 1) * (3 + len(self._working) // 100)
+            self._work += (moves + 1) * (len(rungs) // 8 + len(self._working) // 150 + 1)
             return anneal(self._market, weight, rungs, moves, heat, seed, self._board.clock.flag)
+
+    def _take_work(self) -> int:
+        work, self._work = self._work, 0
+        return work

@@ -1,14 +1,16 @@
 """The SCIP model of the equipment rules. Routing enters later, as cuts."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model, quicksum
 
 from meshwright.solver.board import Board
 from meshwright.solver.link_offers import MOST_UNITS
 from meshwright.solver.node_offers import Fitting
+from meshwright.solver.tuning import Strategy
 from meshwright_pricing.arrays import Floats
 
 Variable = Any
@@ -30,18 +32,18 @@ _SETTINGS = {
 class Master:
     """The model, its link variables in the order of `LinkOffers`, and the scale of its costs."""
 
-    def __init__(self, board: Board) -> None:
-        self._board, self.model = board, Model()
+    def __init__(self, board: Board, strategy: Strategy) -> None:
+        self._board, self._strategy, self.model = board, strategy, Model()
         self.model.hideOutput()
         self.model.setPresolve(SCIP_PARAMSETTING.OFF)
         self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        self.model.setParams(_SETTINGS)
+        self.model.setParams({**_SETTINGS, **strategy.settings})
         hardware = board.nodes.hardware
         prices = np.concatenate([board.links.price, hardware.chassis_cost, hardware.card_cost])
         # A price beyond the best design's cost only spoils the numerics; lowering it is safe.
         self._dearest = 2 * board.cost
-        self.reference = min(board.cost, prices.sum()) or 1.0
-        self.scale = 2.0 ** round(np.log2(1e5 / self.reference))
+        self._reference = min(board.cost, prices.sum()) or 1.0
+        self.scale = 2.0 ** round(np.log2(1e5 / self._reference))
         self.links = self._add_links()
         self._chassis: list[Variable] = []
         self._cards: list[Variable] = []
@@ -52,6 +54,16 @@ class Master:
     def variables(self) -> list[Variable]:
         """The link variables, then the chassis levels, then the cards."""
         return [*self.links, *self._chassis, *self._cards]
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """False once the best design is so much cheaper than expected that tolerances blur it."""
+        return not 0 < self._board.cost < 1e-3 * self._reference
+
+    def interrupt(self) -> None:
+        """Ask a running solve to stop. Any thread may."""
+        if self.model.getStage() == SCIP_STAGE.SOLVING:
+            self.model.interruptSolve()
 
     def fitting(self, values: Floats) -> Fitting:
         """Read the node equipment from the values of `variables`."""
@@ -81,6 +93,9 @@ class Master:
         )
         for level in np.flatnonzero(links.follows_level):
             model.addCons(variables[level] <= variables[level - 1])
+        if self._strategy.large_designs_first:
+            for level in np.flatnonzero(links.is_level):
+                model.chgVarBranchPriority(variables[level], level - layout.first[links.link[level]])
         for link, setup in enumerate(layout.setup):
             lowest = self._lowest(link)
             if links.must_buy[link]:
@@ -102,7 +117,7 @@ class Master:
         prices = np.diff(self._objective(hardware.chassis_cost[offered]), prepend=0.0)
         levels = [model.addVar(vtype="B", obj=price) for price in prices.tolist()]
         self._chassis += levels
-        for lower, higher in zip(levels, levels[1:], strict=False):
+        for lower, higher in itertools.pairwise(levels):
             model.addCons(higher <= lower)
 
         def by_chassis(amounts: Floats, without: float = 0.0) -> Any:

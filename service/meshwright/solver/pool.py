@@ -6,11 +6,15 @@ import numpy as np
 
 from meshwright.routing.verdict import CapacityRow
 from meshwright.solver.board import Board
+from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.capacity_rows import new_rows, row_coverage, row_slack
+from meshwright_pricing.capacity_rows import ORDINARY, mixtures, new_rows, row_coverage, row_slack
 from meshwright_pricing.cut_search import CutTables, search_cuts
+from meshwright_pricing.partition_search import search_partitions
 
-_MOST_NEW_ROWS = 20_000
+_MOST_NEW_ROWS = 5000
+_AMPLE_ROWS = 15_000
+"""Past this size, the pool takes ever fewer rows that are not violated."""
 _SEARCH_EFFORT = 400_000
 """Bounds the number of seeds of one search, times the square of the number of nodes."""
 
@@ -18,7 +22,7 @@ _SEARCH_EFFORT = 400_000
 class RowPool:
     """Rows as arrays for the kernels. A row keeps its number."""
 
-    def __init__(self, board: Board, seed: int) -> None:
+    def __init__(self, board: Board, seed: int, tuning: Tuning) -> None:
         self._board, self._taken = board, 0
         self._network, self._layout = board.problem.network, board.links.layout
         self._random = np.random.default_rng(seed)
@@ -31,6 +35,7 @@ class RowPool:
             *_by_column(states.lost),
             *_by_column(states.dead),
             node_key=self._random.integers(1, 2**62, nodes),
+            combines_failures=tuning.surviving_cuts,
             known=np.zeros(1 << (20 if nodes > 10 else 14), np.int64),
         )
         self.rows = new_rows(0, 0)
@@ -52,7 +57,7 @@ class RowPool:
         taken = self._taken
         numbers = self.take_shared()
         fresh = self._board.rows[taken : self._taken]
-        return numbers[[any(row is own for own in rows) for row in fresh]]
+        return numbers[np.array([any(row is own for own in rows) for row in fresh], np.bool_)]
 
     def search(self, point: Floats, coverage: float, rounds: int = 1) -> Ints:
         """Add the rows of cuts that the point covers less than so many times; return them."""
@@ -62,20 +67,31 @@ class RowPool:
         search_cuts(
             self._network,
             self._tables,
-            self._layout,
-            point,
+            mixtures(self._layout, point),
             seeds,
             0.6,
-            coverage,
+            1 + (coverage - 1) * min(1.0, (_AMPLE_ROWS / max(first, 1)) ** 2),
             self.rows,
             int(self._random.integers(2**31)),
         )
         return np.arange(first, len(self))
 
+    def search_partitions(self, point: Floats, coverage: float, tries: int) -> None:
+        """Add the rows of partitions that the point covers less than so many times."""
+        demand, ends = self._tables.demand, self._network.graph.ends
+        if not demand.any():
+            return
+        around = demand.sum(axis=1)
+        low, high = np.log(0.7 * around[around > 0].min()), np.log(0.25 * demand.sum())
+        targets = np.exp(low + (high - low) * self._random.random(tries))
+        self._reserve(tries * len(demand), tries * len(demand) * len(ends))
+        seed = int(self._random.integers(2**31))
+        search_partitions(ends, self._tables, mixtures(self._layout, point), targets, coverage, self.rows, seed)
+
     def coverage(self, point: Floats, chosen: Ints | None = None) -> Floats:
         """Return how many times over the point meets the chosen rows, or all."""
         chosen = np.arange(len(self)) if chosen is None else chosen
-        return row_coverage(self.rows, chosen, self._layout, point)
+        return row_coverage(self.rows, chosen, mixtures(self._layout, point))
 
     def slack(self, capacity: Floats) -> Floats:
         """Return each row's left side over its need."""
@@ -95,7 +111,7 @@ class RowPool:
         begin = rows.start[number]
         rows.start[number + 1] = end = begin + len(links)
         rows.link[begin:end], rows.weight[begin:end] = links, row.weight[links]
-        rows.need[number], rows.survives[number] = row.need, 0
+        rows.need[number], rows.kind[number] = row.need, ORDINARY
         rows.used[0] += 1
 
     def _reserve(self, more_rows: int, more_entries: int) -> None:

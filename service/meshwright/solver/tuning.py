@@ -1,6 +1,7 @@
-"""The parts of the solver that can be switched off, to measure what each is worth."""
+"""The parts of the solver that can be switched off, and the ways to search the tree."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -10,5 +11,45 @@ class Tuning:
     bands: bool = True
     gub_covers: bool = True
     rounding: bool = True
+    surviving_cuts: bool = True
+    partitions: bool = True
+    checks_in_tree: bool = True
     construction: bool = True
     local_search: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Strategy:
+    """How one thread searches its tree.
+
+    Attributes:
+        large_designs_first: Branch on the highest levels first, instead of by strong branching.
+        rows_per_round: How many of the tightest rows are rounded at a node.
+        settings: SCIP's parameters.
+    """
+
+    large_designs_first: bool
+    rows_per_round: int
+    cuts_per_round: int
+    settings: Mapping[str, int | float] = field(default_factory=dict)
+
+
+THOROUGH = Strategy(False, 40, 10, {"separating/maxrounds": 3})
+"""Few nodes, each with several rounds of cuts, SCIP's own among them."""
+
+BRISK = Strategy(
+    True,
+    20,
+    5,
+    {
+        "separating/maxrounds": 1,
+        "separating/aggregation/freq": 0,
+        "separating/gomory/freq": 0,
+        "separating/zerohalf/freq": 0,
+        "branching/relpscost/maxreliable": 1,
+    },
+)
+"""Many cheap nodes."""
+
+STRATEGIES = (THOROUGH, BRISK)
+"""Neither wins on all networks, so threads race them. One thread takes the first."""
