@@ -30,18 +30,17 @@ class RoutingCheck:
         """Return a routing or violated rows. Only a stopped clock leaves the verdict empty."""
         try:
             return self._check(capacity, None)
-        except NumericalTroubleError:
-            pass
+        except NumericalTroubleError as error:
+            trouble = error
         # Measuring each link's overload by its own capacity copes with traffic of very mixed size.
-        by_link = Scaling(np.maximum(self._capped(capacity), self._smallest()), True, 0.0)
-        try:
-            return Decomposition(self._problem, by_link, self._clock).run(
-                self._capped(capacity), None
-            )
-        except NumericalTroubleError as trouble:
-            raise SolverFaultError(
-                f"the routing check could neither route nor refute a design ({trouble})"
-            ) from trouble
+        capacity, smallest = self._capped(capacity), self._problem.network.traffic.value.min()
+        for exponent in (0.5, 0.75, 0.25, 1.0):
+            by_link = Scaling(np.maximum(capacity, smallest**exponent), True, 0.0)
+            try:
+                return Decomposition(self._problem, by_link, self._clock).run(capacity, None)
+            except NumericalTroubleError as error:
+                trouble = error
+        raise SolverFaultError(f"the routing check could neither route nor refute a design: {trouble}")
 
     def attempt(self, capacity: Floats, rounds: int) -> Verdict:
         """Like `decide`, but give up after so many rounds, or where the answer is hard to get."""
@@ -85,6 +84,3 @@ class RoutingCheck:
 
     def _capped(self, capacity: Floats) -> Floats:
         return np.minimum(capacity, 2 * self._problem.most_load)
-
-    def _smallest(self) -> float:
-        return float(self._problem.network.traffic.value.min())
