@@ -34,7 +34,9 @@ def subkernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Like `subkernel`, for a function that allocates nothing and so counts no references."""
-    return cast(Function, _jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function))
+    return cast(
+        Function, _jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    )
 
 
 def inlined(function: Function) -> Function:

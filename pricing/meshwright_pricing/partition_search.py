@@ -33,7 +33,11 @@ def search_partitions(
     """
     np.random.seed(random_seed)
     nodes, links = len(tables.demand), len(ends)
-    part, alive, keys = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    part, alive, keys = (
+        np.empty(nodes, np.int64),
+        np.empty(nodes, np.int64),
+        np.empty(nodes, np.int64),
+    )
     around, scratch = np.empty(nodes), np.empty((nodes + 2, nodes))
     for target in targets:
         demand, joined = tables.demand.copy(), np.zeros((nodes, nodes))

@@ -80,7 +80,9 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, point: Floats, families: 
             total = _combine(layout, whole, kind, len(links), winning_first, base, combined)
             whole = Knapsack(links, combined, total, point)
         cut_of_row, cuts.family[index] = cuts.coefficients[index], winner
-        cuts.efficacy[index] = _write(layout, whole, winner, best, winning_divisor, terms, cut_of_row)
+        cuts.efficacy[index] = _write(
+            layout, whole, winner, best, winning_divisor, terms, cut_of_row
+        )
     return cuts
 
 
@@ -122,7 +124,13 @@ def _combine(
 
 @routine
 def _write(
-    layout: Layout, row: Knapsack, family: int, base: Ints, divisor: float, terms: Floats, cut: Floats
+    layout: Layout,
+    row: Knapsack,
+    family: int,
+    base: Ints,
+    divisor: float,
+    terms: Floats,
+    cut: Floats,
 ) -> float:
     if family == PLAIN:
         return write_cut(layout, row, cut)

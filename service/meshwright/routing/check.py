@@ -40,7 +40,9 @@ class RoutingCheck:
                 return Decomposition(self._problem, by_link, self._clock).run(capacity, None)
             except NumericalTroubleError as error:
                 trouble = error
-        raise SolverFaultError(f"the routing check could neither route nor refute a design: {trouble}")
+        raise SolverFaultError(
+            f"the routing check could neither route nor refute a design: {trouble}"
+        )
 
     def attempt(self, capacity: Floats, rounds: int) -> Verdict:
         """Like `decide`, but give up after so many rounds, or where the answer is hard to get."""

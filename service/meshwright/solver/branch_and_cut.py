@@ -52,7 +52,18 @@ def branch_and_cut(
             model.optimizeNogil()
             if os.environ.get("LOG") == "2":
                 model.printStatistics()
-            if os.environ.get("NODES"): print("  nodes", model.getNNodes(), "root", round(model.getDualboundRoot() / master.scale), "pool", len(pool), "metric", len(board.rows), end=" ")
+            if os.environ.get("NODES"):
+                print(
+                    "  nodes",
+                    model.getNNodes(),
+                    "root",
+                    round(model.getDualboundRoot() / master.scale),
+                    "pool",
+                    len(pool),
+                    "metric",
+                    len(board.rows),
+                    end=" ",
+                )
             if handler.error:
                 raise handler.error
             status = model.getStatus()

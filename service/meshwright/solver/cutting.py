@@ -66,13 +66,17 @@ class Cutting:
                 self._near = _lowest(pool.coverage(point), P("NEAR", _NEAR_ROWS))
             elif len(fresh):
                 self._near = np.concatenate([self._near, fresh])
-            tightest = _lowest(pool.coverage(point, self._near), P("TROWS", strategy.rows_per_round))
+            tightest = _lowest(
+                pool.coverage(point, self._near), P("TROWS", strategy.rows_per_round)
+            )
             cuts = self.from_rows(point, self._near[tightest], P("TCUTS", strategy.cuts_per_round))
         self._rounds += 1
         if self._tuning.checks_in_tree and self._rounds >= self._next_check and P("TCHECK", 1):
             found = self._from_routing(point)
             # Checks are dear, so they come only as often as they pay.
-            self._wait = max(P("TCHECK", 3) * self._size**2, self._wait // 2) if found else 2 * self._wait
+            self._wait = (
+                max(P("TCHECK", 3) * self._size**2, self._wait // 2) if found else 2 * self._wait
+            )
             self._next_check = self._rounds + self._wait
             cuts += found
         return cuts

@@ -104,7 +104,11 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
             if self._limit * self._master.scale < model.getObjlimit():
                 model.setObjlimit(self._limit * self._master.scale)
         cuts = self._cutting.at_root(point) if is_root else self._cutting.in_tree(point)
-        return self._add(cuts, is_forced=bool(P("FORCE", 1) & (1 if is_root else 2))) if cuts else SCIP_RESULT.DIDNOTFIND
+        return (
+            self._add(cuts, is_forced=bool(P("FORCE", 1) & (1 if is_root else 2)))
+            if cuts
+            else SCIP_RESULT.DIDNOTFIND
+        )
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Any:

@@ -30,7 +30,9 @@ class Heuristics:
     ) -> None:
         self._board, self._construction = board, construction
         check = RoutingCheck(board.problem, board.clock)
-        self._improvement = Improvement(board, rungs, pool, check, seed) if tuning.local_search else None
+        self._improvement = (
+            Improvement(board, rungs, pool, check, seed) if tuning.local_search else None
+        )
         self._steps = self._all_steps()
         self._work = self._tree_work = self._work_at_success = 0
 

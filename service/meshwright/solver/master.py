@@ -95,7 +95,9 @@ class Master:
             model.addCons(variables[level] <= variables[level - 1])
         if self._strategy.large_designs_first:
             for level in np.flatnonzero(links.is_level):
-                model.chgVarBranchPriority(variables[level], level - layout.first[links.link[level]])
+                model.chgVarBranchPriority(
+                    variables[level], level - layout.first[links.link[level]]
+                )
         for link, setup in enumerate(layout.setup):
             lowest = self._lowest(link)
             if links.must_buy[link]:

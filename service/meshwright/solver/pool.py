@@ -86,7 +86,9 @@ class RowPool:
         targets = np.exp(low + (high - low) * self._random.random(tries))
         self._reserve(tries * len(demand), tries * len(demand) * len(ends))
         seed = int(self._random.integers(2**31))
-        search_partitions(ends, self._tables, mixtures(self._layout, point), targets, coverage, self.rows, seed)
+        search_partitions(
+            ends, self._tables, mixtures(self._layout, point), targets, coverage, self.rows, seed
+        )
 
     def coverage(self, point: Floats, chosen: Ints | None = None) -> Floats:
         """Return how many times over the point meets the chosen rows, or all."""

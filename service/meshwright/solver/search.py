@@ -44,14 +44,18 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
     def work(thread: int) -> None:
         try:
             pool = RowPool(board, thread, tuning)
-            heuristics = Heuristics(board, rungs, pool, tuning, None if thread else construction, thread)
+            heuristics = Heuristics(
+                board, rungs, pool, tuning, None if thread else construction, thread
+            )
             if thread >= len(STRATEGIES):
                 while tuning.local_search and not clock.stopped:
                     heuristics.keep_up(10**6)
                 return
             heuristics.keep_up(0)
             own_check = RoutingCheck(problem, clock) if thread else check
-            branch_and_cut(board, pool, own_check, tuning, STRATEGIES[(thread + P("ST", 0)) % 2], heuristics)
+            branch_and_cut(
+                board, pool, own_check, tuning, STRATEGIES[(thread + P("ST", 0)) % 2], heuristics
+            )
         except BaseException:
             clock.halt()
             raise
