@@ -5,6 +5,7 @@ import numpy as np
 from meshwright.model.errors import SolverFaultError
 from meshwright.routing.clock import Clock
 from meshwright.routing.decomposition import Decomposition, NumericalTroubleError
+from meshwright.routing.mixed_sizes import CAREFUL_CHECKS
 from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.verdict import Verdict
 from meshwright_pricing.arrays import Floats
@@ -32,12 +33,9 @@ class RoutingCheck:
             return self._check(capacity, None)
         except NumericalTroubleError as error:
             trouble = error
-        # Measuring each link's overload by its own capacity copes with traffic of very mixed size.
-        capacity, smallest = self._capped(capacity), self._problem.network.traffic.value.min()
-        for exponent in (0.5, 0.75, 0.25, 1.0):
-            by_link = Scaling(np.maximum(capacity, smallest**exponent), True, 0.0)
+        for careful_check in CAREFUL_CHECKS:
             try:
-                return Decomposition(self._problem, by_link, self._clock).run(capacity, None)
+                return careful_check(self._problem, self._capped(capacity), self._clock)
             except NumericalTroubleError as error:
                 trouble = error
         raise SolverFaultError(
