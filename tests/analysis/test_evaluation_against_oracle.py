@@ -23,6 +23,10 @@ def design_under_strain(seed):
     if random.random() < 0.6:
         design = replace(design, working=(), failures=())
     scale = scenario.demand_scale * random.choice([0.7, 1, 1, 1.1, 1.3, 2.5])
+    if seed % 4 == 1:
+        # Conflicts between failures lie just beyond the traffic that fits.
+        scale = scenario.demand_scale * (evaluate(instance, design, scenario).growth_factor or 1)
+        scale *= 1.01
     return instance, design, replace(scenario, demand_scale=scale)
 
 
