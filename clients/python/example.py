@@ -1,18 +1,19 @@
-"""Solve, watch, cancel, and read a field error: python example.py HOST:PORT NETWORK_FILE"""
+"""Solve, watch, cancel, and read a field error: example.py HOST:PORT NETWORK_FILE [CA.pem]"""
 
 import os
 import sys
 from pathlib import Path
 
-from meshwright_client import CallError, Client
+from meshwright_client import CallError, Client, Tls
 from meshwright_client.v1 import planner_service_pb2 as api
 from meshwright_client.v1.design_pb2 import Status
 from meshwright_client.v1.importing_pb2 import Source
 from meshwright_client.v1.scenario_pb2 import RESTORATION_STUB_RELEASE, Scenario
 
-address, path = sys.argv[1:]
+address, path, *authority = sys.argv[1:]
+tls = Tls(Path(authority[0]).read_bytes()) if authority else None
 
-with Client(address, token=os.environ.get("MESHWRIGHT_TOKEN", "")) as client:
+with Client(address, tls=tls, token=os.environ.get("MESHWRIGHT_TOKEN", "")) as client:
     file = Source(name=path, content=Path(path).read_bytes())
     instance = client.import_instance(api.ImportInstanceRequest(file=file)).instance
     scenario = Scenario(restoration=RESTORATION_STUB_RELEASE)

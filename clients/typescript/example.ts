@@ -1,11 +1,12 @@
-// Solve, watch, cancel, and read a field error: node dist/example.js HOST:PORT NETWORK_FILE
+// Solve, watch, cancel, and read a field error: node dist/example.js HOST:PORT NETWORK_FILE [CA.pem]
 
 import { readFileSync } from "node:fs";
 
 import { Client, fieldErrors, Restoration, Status } from "meshwright-client";
 
-const [address, path] = process.argv.slice(2);
-const client = new Client(address, { token: process.env.MESHWRIGHT_TOKEN });
+const [address, path, authority] = process.argv.slice(2);
+const tls = authority ? { ca: readFileSync(authority) } : undefined;
+const client = new Client(address, { tls, token: process.env.MESHWRIGHT_TOKEN });
 
 const { instance } = await client.importInstance({ file: { name: path, content: readFileSync(path) } });
 const scenario = { restoration: Restoration.STUB_RELEASE };

@@ -98,6 +98,7 @@ def test_an_evaluation_says_what_breaks_and_claims_no_survival():
     page = page_of(INSTANCE, BROKEN)
     assert "It loses traffic in 1 failure. It has room for 66.6% of this traffic." in page.text
     assert page.rows["breaks"][1:] == [['link "AB"', "5", "56%", "1", "BC"]]
+    assert BROKEN.working_routing in page.text
     assert "Failures survived" not in page.text
 
 

@@ -1,8 +1,10 @@
-// Solve, watch, cancel, and read a field error: go run ./example HOST:PORT NETWORK_FILE
+// Solve, watch, cancel, and read a field error: go run ./example HOST:PORT NETWORK_FILE [CA.pem]
 package main
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"fmt"
 	"log"
 	"os"
@@ -20,12 +22,17 @@ func must[T any](value T, err error) T {
 }
 
 func main() {
-	if len(os.Args) != 3 {
-		log.Fatal("usage: example HOST:PORT NETWORK_FILE")
+	if len(os.Args) < 3 {
+		log.Fatal("usage: example HOST:PORT NETWORK_FILE [CA.pem]")
 	}
 	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
 	defer stop()
-	planner := must(client.Dial(os.Args[1], client.Options{Token: os.Getenv("MESHWRIGHT_TOKEN")}))
+	options := client.Options{Token: os.Getenv("MESHWRIGHT_TOKEN")}
+	if len(os.Args) > 3 {
+		options.TLS = &tls.Config{RootCAs: x509.NewCertPool()}
+		options.TLS.RootCAs.AppendCertsFromPEM(must(os.ReadFile(os.Args[3])))
+	}
+	planner := must(client.Dial(os.Args[1], options))
 	defer planner.Close()
 
 	file := &pb.Source{Name: os.Args[2], Content: must(os.ReadFile(os.Args[2]))}

@@ -4,11 +4,13 @@ import os
 import re
 from contextlib import closing
 
+import grpc
 import pytest
 
 from meshwright.v1 import planner_service_pb2 as api
 from tests.system.clients import building
 from tests.system.clients.unreliable import EARLY_COST, EARLY_REVISION, RETRY_HINT, Unreliable
+from tests.system.service.test_access import AUTHORITY, Identity
 
 STORY = re.compile(
     r"solved: (STATUS_)?OPTIMAL at 300\n"
@@ -28,10 +30,14 @@ def test_solve_watch_cancel_and_a_field_error(example, planner, triangle):
     assert STORY.fullmatch(building.run(*example, planner.address, triangle))
 
 
-def test_retries_resumption_and_large_answers(example, planner, triangle):
-    with closing(Unreliable(planner.address)) as proxy:
+def test_retries_resumption_and_large_answers_over_tls(example, planner, triangle, tmp_path):
+    identity, authority = Identity("localhost", AUTHORITY), tmp_path / "ca.pem"
+    authority.write_bytes(AUTHORITY.certificate)
+    tls = grpc.ssl_server_credentials([(identity.key, identity.certificate)])
+    with closing(Unreliable(planner.address, tls)) as proxy:
         env = os.environ | {"MESHWRIGHT_TOKEN": TOKEN}
-        output = building.run(*example, proxy.address, triangle, env=env)
+        address = proxy.address.replace("127.0.0.1", "localhost")
+        output = building.run(*example, address, triangle, authority, env=env)
     assert STORY.fullmatch(output)
     assert output.count(f"improved: {EARLY_COST}") == 1
     calls = proxy.calls

@@ -26,7 +26,8 @@ class Unreliable(grpc.GenericRpcHandler):
     - The second watch ends without an error, before the job does.
     """
 
-    def __init__(self, server: str) -> None:
+    def __init__(self, server: str, tls: grpc.ServerCredentials | None = None) -> None:
+        self._tls = tls or grpc.insecure_server_credentials()
         self.calls = defaultdict(list)
         self._channel = grpc.insecure_channel(server)
         self._threads = ThreadPoolExecutor(8)
@@ -34,7 +35,7 @@ class Unreliable(grpc.GenericRpcHandler):
 
     def _listen(self, address: str) -> int:
         self._server = grpc.server(self._threads, [self])
-        port = self._server.add_insecure_port(address)
+        port = self._server.add_secure_port(address, self._tls)
         self._server.start()
         return port
 
