@@ -6,6 +6,7 @@ import hashlib
 import os
 import re
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -39,6 +40,13 @@ def cache_folder() -> Path:
                 shutil.copyfile(source, partial)
                 partial.replace(copy)
     return folder
+
+
+def ready_marker() -> Path:
+    """Return the file that exists once all kernels of this install have been compiled."""
+    stamps = [(file.name, file.stat().st_mtime) for file in sorted(_PACKAGE.glob("*.py"))]
+    digest = hashlib.sha256(repr((stamps, str(_PACKAGE), sys.version)).encode()).hexdigest()
+    return cache_folder() / f"ready-{digest[:16]}.nbr"
 
 
 def _user_folder() -> Path | None:

@@ -1,7 +1,7 @@
 """Plan a network: validate, search, and let only audited designs leave."""
 
+import itertools
 import os
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -24,6 +24,7 @@ from meshwright.routing.verdict import CapacityRow
 from meshwright.solver.board import Board
 from meshwright.solver.search import search
 from meshwright.solver.tuning import Tuning
+from meshwright_pricing.cache import ready_marker
 
 
 @dataclass(slots=True)
@@ -59,6 +60,7 @@ def plan(
         problems += equipment_problems(instance, start.equipment, "start")
     if problems:
         raise InvalidInputError(problems)
+    compile_once()
     return plan_with(
         instance, scenario, limits, monitor, Knowledge([start.equipment] if start else ())
     )
@@ -96,12 +98,19 @@ def available_cores() -> int:
 
 def warm_up() -> None:
     """Load every kernel, compiling those that are not cached, so that no request waits for it."""
-    line, names = LinkEquipment("line", 3.0, 1.0), "ABCD"
+    line, pairs = LinkEquipment("line", 3.0, 1.0), list(itertools.combinations("ABCD", 2))
     instance = Instance(
-        nodes=tuple(Node(name, designs=(NodeDesign("box", 100.0),)) for name in names),
-        links=tuple(Link(a + b, a, b, modules=(line,)) for a in names for b in names if a < b),
-        demands=tuple(Demand(a + b, a, b, 2.0) for a in names for b in names if a < b),
+        nodes=tuple(Node(name, designs=(NodeDesign("box", 100.0),)) for name in "ABCD"),
+        links=tuple(Link(a + b, a, b, modules=(line,)) for a, b in pairs),
+        demands=tuple(Demand(a + b, a, b, 2.0) for a, b in pairs),
     )
-    for restoration in (Restoration.PATH, Restoration.RESERVATION):
+    for restoration in (Restoration.NONE, Restoration.RESERVATION):
         scenario = Scenario(restoration, (FailureKind.LINKS,), allow_unprotected=True)
-        plan(instance, scenario, Limits(threads=1))
+        plan_with(instance, scenario, Limits(threads=1), None, Knowledge())
+    ready_marker().touch()
+
+
+def compile_once() -> None:
+    """Compile the kernels if this install has not, so that no time limit is spent on it."""
+    if not ready_marker().exists():
+        warm_up()

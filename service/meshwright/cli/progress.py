@@ -14,6 +14,7 @@ from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.terminal import complain, figure, percent
 from meshwright.interruption import run_interruptibly
 from meshwright.model.progress import Monitor, Progress
+from meshwright_pricing.cache import ready_marker
 
 T = TypeVar("T")
 
@@ -53,11 +54,13 @@ class ProgressLine:
             print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def watched(work: Callable[[Monitor], T], activity: str = "Solving") -> T:
+def watched(work: Callable[[Monitor], T], activity: str = "Solving", *, is_local: bool = True) -> T:
     """Run work under a progress line. Ctrl-C or SIGTERM stops it; a second one ends the process."""
     monitor = Monitor()
     line = ProgressLine(activity, monitor.stop)
     monitor.on_progress = line.update
+    if is_local and not ready_marker().exists():
+        complain(["The first run compiles the kernels, which takes a minute or two."])
     try:
         with _signals_interrupt():
             result = run_interruptibly(lambda: work(monitor), monitor.stop, line.draw)

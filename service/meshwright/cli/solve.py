@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return plan(instance, scenario, limits, monitor, start)
 
     started = time.monotonic()
-    design = watched(solve)
+    design = watched(solve, is_local=arguments.server is None)
     seconds = time.monotonic() - started
     if arguments.output is not None:
         _write(arguments.output, design, instance)

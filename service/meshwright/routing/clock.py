@@ -45,10 +45,15 @@ class Clock:
         return time.monotonic() - self._started
 
     @property
+    def seconds_left(self) -> float | None:
+        """The time until work should end; None without a limit."""
+        return None if self.time_limit is None else self.time_limit - self.seconds - self.reserve
+
+    @property
     def stopped(self) -> bool:
         """Whether work should end."""
-        is_late = self.time_limit is not None and self.seconds + self.reserve >= self.time_limit
-        if is_late or self._monitor.stop.is_set():
+        left = self.seconds_left
+        if (left is not None and left <= 0) or self._monitor.stop.is_set():
             self.halt()
         return bool(self.flag[0])
 

@@ -1,39 +1,59 @@
-"""Runs of SCIP on the master."""
+"""Runs of SCIP on the master: on all of it for a proof, or on a part for a better design."""
 
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import dataclass
 
 from meshwright.model.errors import SolverFaultError
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.cutting import Cutting
 from meshwright.solver.handler import RoutingHandler
-from meshwright.solver.heuristics import Heuristics
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
-from meshwright.solver.tuning import Strategy, Tuning
+from meshwright.solver.tuning import NEIGHBOURHOOD, Strategy, Tuning
+from meshwright_pricing.arrays import Ints
 
 _LAST = -4_000_000
 """A priority that makes the handler see only integer points that obey the equipment rules."""
+_ENDINGS = ("optimal", "infeasible", "userinterrupt", "timelimit", "totalnodelimit")
 
 
-def branch_and_cut(
-    board: Board,
-    pool: RowPool,
-    check: RoutingCheck,
-    tuning: Tuning,
-    strategy: Strategy,
-    heuristics: Heuristics | None,
-) -> None:
-    """Search until the board's design is proven, none is shown to exist, or the clock stops."""
-    is_done = False
-    while not (is_done or board.clock.stopped):
-        master = Master(board, strategy)
-        model = master.model
+@dataclass(frozen=True, slots=True)
+class BranchAndCut:
+    """One thread's means to run SCIP."""
+
+    board: Board
+    pool: RowPool
+    check: RoutingCheck
+    tuning: Tuning
+
+    def prove(self, strategy: Strategy, keep_up: Callable[[int], None] | None = None) -> None:
+        """Search until the board's design is proven, none is shown to exist, or the clock stops.
+
+        `keep_up` is called along the way with the work done since the last call.
+        """
+        while not self.board.clock.stopped:
+            master = Master(self.board, strategy)
+            self._run(master, strategy, keep_up)
+            if master.is_well_scaled:
+                return
+
+    def search_between(self, lower: Ints, upper: Ints) -> tuple[int, bool]:
+        """Search briefly within these link units; return the work, and whether it was exhaustive."""
+        master = Master(self.board, NEIGHBOURHOOD)
+        master.restrict(lower, upper)
+        return self._run(master, NEIGHBOURHOOD, None)
+
+    def _run(
+        self, master: Master, strategy: Strategy, keep_up: Callable[[int], None] | None
+    ) -> tuple[int, bool]:
+        board, model = self.board, master.model
         with ExitStack() as cleanup:
             cleanup.callback(model.free)
-            cutting = Cutting(board, pool, check, tuning, strategy)
-            handler = RoutingHandler(board, master, pool, check, cutting, heuristics)
+            cutting = Cutting(board, self.pool, self.check, self.tuning, strategy)
+            handler = RoutingHandler(board, master, self.pool, self.check, cutting, keep_up)
             model.includeConshdlr(
                 handler,
                 "routing",
@@ -44,22 +64,25 @@ def branch_and_cut(
                 sepafreq=1,
             )
             model.addPyCons(model.createCons(handler, "routing"))
-            if os.environ.get("SCIP"):
+            if os.environ.get("SCIP") and keep_up:
                 model.setParams(eval(os.environ["SCIP"]))
-            if os.environ.get("LOG"):
+            if os.environ.get("LOG") and keep_up:
                 model.hideOutput(False)
+            if (seconds := board.clock.seconds_left) is not None:
+                # An interrupt does not reach the LP solver, but this limit does.
+                model.setParam("limits/time", min(max(seconds, 0.0), 1e19))
             cleanup.enter_context(board.clock.interrupting(master.interrupt))
             model.optimizeNogil()
-            if os.environ.get("LOG") == "2":
+            if os.environ.get("LOG") == "2" and keep_up:
                 model.printStatistics()
-            if os.environ.get("NODES"):
+            if os.environ.get("NODES") and keep_up:
                 print(
                     "  nodes",
                     model.getNNodes(),
                     "root",
                     round(model.getDualboundRoot() / master.scale),
                     "pool",
-                    len(pool),
+                    len(self.pool),
                     "metric",
                     len(board.rows),
                     end=" ",
@@ -67,7 +90,7 @@ def branch_and_cut(
             if handler.error:
                 raise handler.error
             status = model.getStatus()
-            if status not in ("optimal", "infeasible", "userinterrupt"):
+            if status not in _ENDINGS:
                 raise SolverFaultError(f"SCIP ended with the status {status}")
             handler.report_bound()
-            is_done = master.is_well_scaled
+            return handler.work, status in ("optimal", "infeasible")

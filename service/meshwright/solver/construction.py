@@ -1,5 +1,7 @@
 """The first designs, found without any LP."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from meshwright.solver.board import Board
@@ -30,10 +32,15 @@ class Construction:
         )
         self._slope = slope + (0.01 * slope.mean() or 1.0)
 
-    @property
-    def work_of_pass(self) -> int:
-        """About how many microseconds a pass takes, on any machine alike."""
-        return 300 + len(self._flows.flow) * len(self._slope) // 12
+    def cycles(self) -> Iterator[int]:
+        """Yield the work of pass after pass, until two whole cycles bring no better design."""
+        idle_passes = 0
+        while idle_passes < 2 * PASSES_IN_CYCLE:
+            cost = self._board.cost
+            if not self.run_pass():
+                return
+            idle_passes = 0 if self._board.cost < cost else idle_passes + 1
+            yield 300 + len(self._flows.flow) * len(self._slope) // 12
 
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""

@@ -11,7 +11,6 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.cutting import Cut, Cutting, P
-from meshwright.solver.heuristics import Heuristics
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
 from meshwright_pricing.arrays import Floats, Ints
@@ -48,13 +47,14 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
         pool: RowPool,
         check: RoutingCheck,
         cutting: Cutting,
-        heuristics: Heuristics | None,
+        keep_up: Callable[[int], None] | None,
     ) -> None:
         self._board, self._master, self._pool, self._check = board, master, pool, check
-        self._cutting, self._heuristics = cutting, heuristics
+        self._cutting, self._keep_up = cutting, keep_up
         self._variables: list[Variable] = []
         self._links: list[Variable] = []
-        self._limit = math.inf
+        self._limit, self._pivots = math.inf, 0
+        self.work = 0
         self.error: BaseException | None = None
         self.is_sound = True
         """False once a point was dropped undecided: SCIP's bound then proves nothing."""
@@ -67,7 +67,7 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
 
     def report_bound(self) -> None:
         """Pass SCIP's bound to the board."""
-        if self.is_sound and self._master.is_well_scaled:
+        if self.is_sound and self._master.is_whole and self._master.is_well_scaled:
             bound = self.model.getDualbound()
             self._board.prove(
                 math.inf if self.model.isInfinity(bound) else bound / self._master.scale
@@ -94,11 +94,15 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
             model.interruptSolve()
             return SCIP_RESULT.DIDNOTRUN
         is_root = model.getDepth() == 0
-        point = board.relaxed = np.fromiter(map(Variable.getLPSol, self._links), np.float64).clip(
-            min=0.0
-        )
-        if self._heuristics:
-            self._heuristics.keep_up((5000 if is_root else 1000) * (1 + len(point) // 150))
+        point = np.fromiter(map(Variable.getLPSol, self._links), np.float64).clip(min=0.0)
+        if self._master.is_whole:
+            board.relaxed = point
+        pivots, before = model.getNLPIterations(), self._pivots
+        self._pivots = pivots
+        work = (3000 if is_root else 500) + (pivots - before + 20) * (15 + len(point) // 8)
+        self.work += work
+        if self._keep_up:
+            self._keep_up(work)
         if board.cost < self._limit:
             self._limit = board.cost
             if self._limit * self._master.scale < model.getObjlimit():

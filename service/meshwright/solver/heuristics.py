@@ -1,39 +1,39 @@
 """When the heuristics run. They are paced by counts of work, so one thread always acts alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
-from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
-from meshwright.solver.construction import PASSES_IN_CYCLE, Construction
 from meshwright.solver.cutting import P
-from meshwright.solver.improvement import Improvement
-from meshwright.solver.pool import RowPool
-from meshwright.solver.rungs import Rungs
-from meshwright.solver.tuning import Tuning
 
 _HEAD_START = 20_000
 _STEADY_SHARE, _LARGEST_SHARE = 0.15, 3.0
 """Their work for each unit of the tree's: once they find nothing more, and while they do."""
 
 
-class Heuristics:
-    """One thread's construction and local search. A unit of work takes about a microsecond."""
+@dataclass(slots=True)
+class Heuristic:
+    """A search in small steps, each of which yields its work: about a unit a microsecond.
 
-    def __init__(
-        self,
-        board: Board,
-        rungs: Rungs,
-        pool: RowPool,
-        tuning: Tuning,
-        construction: Construction | None,
-        seed: int,
-    ) -> None:
-        self._board, self._construction = board, construction
-        check = RoutingCheck(board.problem, board.clock)
-        self._improvement = (
-            Improvement(board, rungs, pool, check, seed) if tuning.local_search else None
-        )
-        self._steps = self._all_steps()
+    It first runs once the tree has done `delay` work.
+    """
+
+    steps: Iterator[int]
+    delay: int = 0
+    debt: float = 0.0
+
+
+def repeated(search: Callable[[], Iterator[int]]) -> Iterator[int]:
+    """Yield the steps of one search after the other."""
+    while True:
+        yield from search()
+
+
+class Heuristics:
+    """Shares one thread's time for heuristics among them; success earns a larger part."""
+
+    def __init__(self, board: Board, heuristics: list[Heuristic]) -> None:
+        self._board, self._heuristics = board, heuristics
         self._work = self._tree_work = self._work_at_success = 0
 
     def keep_up(self, tree_work: int) -> None:
@@ -42,27 +42,22 @@ class Heuristics:
         self._tree_work += tree_work
         while not board.clock.stopped:
             due = P("HEUR", _STEADY_SHARE) * self._tree_work + 2 * self._work_at_success
-            if self._work >= _HEAD_START + min(due, _LARGEST_SHARE * self._tree_work):
+            ready = [each for each in self._heuristics if each.delay <= self._tree_work]
+            if not ready or self._work >= _HEAD_START + min(due, _LARGEST_SHARE * self._tree_work):
                 return
-            cost, work = board.cost, next(self._steps, None)
+            cost, chosen = board.cost, min(ready, key=lambda each: each.debt)
+            work = next(chosen.steps, None)
             if work is None:
-                return
+                self._heuristics.remove(chosen)
+                continue
             self._work += work
+            chosen.debt += work
             if board.cost < cost:
-                self._work_at_success = self._work
-
-    def _all_steps(self) -> Iterator[int]:
-        """Take turns with the construction for as long as its cycles bring better designs."""
-        construction, improvement = self._construction, self._improvement
-        while construction or improvement:
-            cost, credit = self._board.cost, 0
-            for _ in range(PASSES_IN_CYCLE if construction else 0):
-                if construction and construction.run_pass():
-                    credit += construction.work_of_pass
-                    yield construction.work_of_pass
-            if self._board.cost >= cost:
-                construction = None
-            while improvement and credit >= 0:
-                for work in improvement.search():
-                    credit -= work
-                    yield work
+                if P("WHO", 0):
+                    print(
+                        "   by",
+                        self._heuristics.index(chosen) - len(self._heuristics),
+                        round(board.clock.seconds, 1),
+                        board.cost,
+                    )
+                self._work_at_success, chosen.debt = self._work, 0.7 * chosen.debt

@@ -11,7 +11,7 @@ from meshwright.solver.board import Board
 from meshwright.solver.link_offers import MOST_UNITS
 from meshwright.solver.node_offers import Fitting
 from meshwright.solver.tuning import Strategy
-from meshwright_pricing.arrays import Floats
+from meshwright_pricing.arrays import Floats, Ints
 
 Variable = Any
 
@@ -44,6 +44,7 @@ class Master:
         self._dearest = 2 * board.cost
         self._reference = min(board.cost, prices.sum()) or 1.0
         self.scale = 2.0 ** round(np.log2(1e5 / self._reference))
+        self.is_whole = True
         self.links = self._add_links()
         self._chassis: list[Variable] = []
         self._cards: list[Variable] = []
@@ -59,6 +60,13 @@ class Master:
     def is_well_scaled(self) -> bool:
         """False once the best design is so much cheaper than expected that tolerances blur it."""
         return not 0 < self._board.cost < 1e-3 * self._reference
+
+    def restrict(self, lower: Ints, upper: Ints) -> None:
+        """Narrow the link variables' bounds. SCIP's bound then proves nothing."""
+        self.is_whole = False
+        for variable, low, high in zip(self.links, lower.tolist(), upper.tolist(), strict=True):
+            self.model.chgVarLb(variable, low)
+            self.model.chgVarUb(variable, high)
 
     def interrupt(self) -> None:
         """Ask a running solve to stop. Any thread may."""

@@ -1,5 +1,6 @@
 """The order of work in a solve, and its spread over threads."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -7,14 +8,19 @@ from concurrent.futures import ThreadPoolExecutor
 from meshwright.model.equipment import Equipment
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
-from meshwright.solver.branch_and_cut import branch_and_cut
+from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.construction import PASSES_IN_CYCLE, Construction
-from meshwright.solver.heuristics import Heuristics
+from meshwright.solver.heuristics import Heuristic, Heuristics, repeated
+from meshwright.solver.improvement import Improvement
+from meshwright.solver.neighbourhoods import Neighbourhoods
 from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
 from meshwright.solver.tuning import STRATEGIES, Tuning
 from meshwright_pricing.arrays import Ints
 from meshwright.solver.cutting import P
+
+_NEIGHBOURHOOD_DELAY = 2_000_000
+"""A search that is over sooner gains nothing from them."""
 
 
 def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuning) -> None:
@@ -25,7 +31,7 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
         return
     check = RoutingCheck(problem, clock)
     if not problem.commodities:
-        branch_and_cut(board, RowPool(board, 0, tuning), check, tuning, STRATEGIES[0], None)
+        BranchAndCut(board, RowPool(board, 0, tuning), check, tuning).prove(STRATEGIES[0])
         return
     for start in starts:
         if not clock.stopped:
@@ -44,28 +50,40 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
     def work(thread: int) -> None:
         try:
             pool = RowPool(board, thread, tuning)
-            heuristics = Heuristics(
-                board, rungs, pool, tuning, None if thread else construction, thread
-            )
-            if thread >= len(STRATEGIES):
-                while tuning.local_search and not clock.stopped:
-                    heuristics.keep_up(10**6)
-                return
-            heuristics.keep_up(0)
             own_check = RoutingCheck(problem, clock) if thread else check
-            branch_and_cut(
-                board, pool, own_check, tuning, STRATEGIES[(thread + P("ST", 0)) % 2], heuristics
-            )
+            tree = BranchAndCut(board, pool, own_check, tuning)
+            heuristics = _heuristics(tree, rungs, None if thread else construction, thread)
+            heuristics.keep_up(0)
+            if thread < len(STRATEGIES):
+                tree.prove(STRATEGIES[(thread + P("ST", 0)) % 2], heuristics.keep_up)
+                clock.halt()
+            while tuning.local_search and not clock.stopped:
+                heuristics.keep_up(10**6)
         except BaseException:
             clock.halt()
             raise
-        clock.halt()
 
     with ThreadPoolExecutor(threads) as executor:
         others = [executor.submit(work, thread) for thread in range(1, threads)]
         work(0)
     for other in others:
         other.result()
+
+
+def _heuristics(
+    tree: BranchAndCut, rungs: Rungs, construction: Construction | None, seed: int
+) -> Heuristics:
+    board, chosen = tree.board, []
+    # Their points lie far from the tree's, so they keep a warm routing check of their own.
+    check = RoutingCheck(board.problem, board.clock)
+    if construction:
+        chosen.append(Heuristic(construction.cycles()))
+    if tree.tuning.local_search:
+        chosen.append(Heuristic(repeated(Improvement(board, rungs, tree.pool, check, seed).search)))
+    if tree.tuning.neighbourhoods and P("LNS", 1):
+        neighbourhoods = Neighbourhoods(dataclasses.replace(tree, check=check), seed)
+        chosen.append(Heuristic(iter(neighbourhoods.search, None), _NEIGHBOURHOOD_DELAY))
+    return Heuristics(board, chosen)
 
 
 def _try(board: Board, check: RoutingCheck, units: Ints | None) -> bool:

@@ -1,7 +1,7 @@
 """The parts of the solver that can be switched off, and the ways to search the tree."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +16,7 @@ class Tuning:
     checks_in_tree: bool = True
     construction: bool = True
     local_search: bool = True
+    neighbourhoods: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +51,17 @@ BRISK = Strategy(
     },
 )
 """Many cheap nodes."""
+
+NEIGHBOURHOOD = replace(
+    BRISK,
+    settings={
+        **BRISK.settings,
+        "limits/totalnodes": 200,
+        "separating/maxroundsroot": 15,
+        "separating/aggregation/freq": -1,
+    },
+)
+"""A short search of a small part."""
 
 STRATEGIES = (THOROUGH, BRISK)
 """Neither wins on all networks, so threads race them. One thread takes the first."""
