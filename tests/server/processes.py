@@ -80,7 +80,7 @@ class Service:
             assert found or self._popen.poll() is None, "".join(self.lines)
             return found
 
-        return eventually(entry)[0]
+        return eventually(entry, FIRST_START_PATIENCE)[0]
 
     @property
     def address(self) -> str:

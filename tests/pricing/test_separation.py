@@ -1,0 +1,93 @@
+"""No cut removes an integer point that meets its row: every point of small knapsacks is tried."""
+
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+
+from meshwright_pricing.capacity_rows import ORDINARY, SURVIVING, Layout, new_rows
+from meshwright_pricing.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
+
+MOST_MODULES = 6
+KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING, "three parts": 3, "four parts": 4}
+FAMILIES = {"plain": PLAIN, "band": BAND, "GUB cover": GUB_COVER, "rounding": ROUNDING}
+
+
+def random_layout(random: np.random.Generator, links: int, unit: float, modules: int) -> Layout:
+    """Capacities are small whole numbers of the unit, so that exact fits abound."""
+    marks, capacity = [], []
+    with_modules = random.choice(links, modules)
+    for link in range(links):
+        first = len(capacity)
+        capacity += sorted(random.integers(0, 13, random.integers(link not in with_modules, 4)))
+        first_module = len(capacity)
+        capacity += list(random.integers(1, 6, (with_modules == link).sum()))
+        has_setup = link in with_modules and random.random() < 0.5
+        marks.append((first, first_module, len(capacity), len(capacity) if has_setup else -1))
+        capacity += [0] * has_setup
+    installed = random.choice([0, 0, 0, 0, 1, 2], links)
+    return Layout(*np.array(marks).T.copy(), np.array(capacity) * unit, installed * unit)
+
+
+def integer_points(layout: Layout):
+    """Return every choice of equipment as the master's variables, and as capacities."""
+    size, links = len(layout.capacity), len(layout.first)
+    points, capacities = np.zeros((1, size)), layout.installed[None]
+    for link, (first, first_module, end, setup) in enumerate(zip(*layout[:4], strict=True)):
+        own_points, own_capacities = [], []
+        counts = [range(MOST_MODULES + 1)] * (end - first_module)
+        for top, *modules in product(range(first, first_module + 1), *counts):
+            point = np.zeros(size)
+            point[first:top], point[first_module:end] = 1, modules
+            if setup >= 0:
+                point[setup] = point.any()
+            design = layout.capacity[top - 1] if top > first else 0.0
+            own_points.append(point)
+            own_capacities.append(design + layout.capacity[first_module:end] @ modules)
+        points = (points[:, None] + own_points).reshape(-1, size)
+        added = np.outer(own_capacities, np.eye(links)[link])
+        capacities = (capacities[:, None] + added).reshape(-1, links)
+    return points, capacities
+
+
+def cuts_behind(random: np.random.Generator, kind: int, weight):
+    """Return the weights of all the inequalities that a row of this kind stands for."""
+    if kind == ORDINARY:
+        return weight[None]
+    if kind == SURVIVING:
+        return 1 - np.eye(len(weight))
+    ends = [(part, (part + 1) % kind) for part in range(kind)]
+    ends += [random.choice(kind, 2, replace=False) for _ in range(len(weight) - kind)]
+    sides = [side for size in range(1, kind) for side in combinations(range(kind), size)]
+    return np.array([[(a in side) != (b in side) for a, b in ends] for side in sides], float)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_cuts_are_violated_and_valid(kind, family):
+    kind, family, found = KINDS[kind], FAMILIES[family], 0
+    random = np.random.default_rng([kind, family])
+    for _ in range(60):
+        links, unit = int(random.integers(max(kind, 3), 6)), random.choice([1.0, 0.1, 0.037])
+        modules = 0 if family == GUB_COVER and random.random() < 0.8 else random.integers(3)
+        layout = random_layout(random, links, unit, modules)
+        weight = random.choice([1, 1, 2, 0.3], links) if kind == ORDINARY else np.ones(links)
+        points, capacities = integer_points(layout)
+        carried = (capacities @ cuts_behind(random, kind, weight).T).min(axis=1)
+        need = random.choice(carried)
+        if need == 0:
+            continue
+        rows = new_rows(1, links)
+        rows.link[:], rows.weight[:], rows.start[1] = range(links), weight, links
+        rows.used[0], rows.need[0], rows.kind[0] = 1, need, kind
+        meeting = points[carried >= need * (1 - 1e-12)]
+        for _ in range(12):
+            mixed = points[random.integers(len(points), size=random.integers(1, 4))]
+            point = random.dirichlet(np.ones(len(mixed))) @ mixed * random.choice([1, 1, 0.7])
+            cuts = separate(rows, np.zeros(1, np.int64), layout, point, np.arange(4) == family)
+            if cuts.efficacy[0] > 0:
+                found += 1
+                assert cuts.family[0] == family
+                assert cuts.coefficients[0] @ point < 1
+                assert (meeting @ cuts.coefficients[0]).min() >= 1 - 1e-8
+    assert found >= 10
