@@ -101,7 +101,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return compare(instance, plan, limits, monitor)
 
     started = time.monotonic()
-    study = watched(work, "Comparing")
+    study = watched(work, "Comparing", is_local=arguments.server is None)
     lines = [*summarise_study(instance, study), "", f"Took {time.monotonic() - started:.1f} s."]
     for output in arguments.output:
         write_output(output, study, instance)

@@ -10,6 +10,7 @@ from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.construction import PASSES_IN_CYCLE, Construction
+from meshwright.solver.cutting import P
 from meshwright.solver.heuristics import Heuristic, Heuristics, repeated
 from meshwright.solver.improvement import Improvement
 from meshwright.solver.neighbourhoods import Neighbourhoods
@@ -17,7 +18,6 @@ from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
 from meshwright.solver.tuning import STRATEGIES, Tuning
 from meshwright_pricing.arrays import Ints
-from meshwright.solver.cutting import P
 
 _NEIGHBOURHOOD_DELAY = 2_000_000
 """A search that is over sooner gains nothing from them."""

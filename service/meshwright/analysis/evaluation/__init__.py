@@ -8,7 +8,8 @@ from meshwright.analysis.audit import added_cost, equipment_faults, link_capacit
 from meshwright.analysis.bill import itemise
 from meshwright.analysis.evaluation.diagnosis import Diagnosis
 from meshwright.analysis.evaluation.routings import Routings
-from meshwright.analysis.evaluation.survival import OutOfTimeError, decided, growth_steps
+from meshwright.analysis.planning import compile_once
+from meshwright.analysis.survival import OutOfTimeError, decided, growth_steps
 from meshwright.model.design import Design, Status
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.errors import InvalidInputError
@@ -63,6 +64,7 @@ def evaluate(
     problems += limits_problems(limits) + equipment_problems(instance, design.equipment, "design")
     if problems:
         raise InvalidInputError(problems)
+    compile_once()
     with Clock(limits.time_limit, monitor) as clock:
         problem = routing_problem(instance, scenario)
         routings = Routings(problem, _restated(problem, design.equipment), clock)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from meshwright.analysis.evaluation.losses import Losses
 from meshwright.analysis.evaluation.routings import Routings
-from meshwright.analysis.evaluation.survival import (
+from meshwright.analysis.survival import (
     OutOfTimeError,
     decided,
     minimal_conflict,

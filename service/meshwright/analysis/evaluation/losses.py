@@ -9,7 +9,7 @@ import numpy as np
 
 from meshwright.analysis.audit.flows import FLOW_TOLERANCE
 from meshwright.analysis.audit.topology import Topology
-from meshwright.analysis.evaluation.survival import OutOfTimeError
+from meshwright.analysis.survival import OutOfTimeError
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, LostTraffic
 from meshwright.model.failures import FailureState

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from meshwright.analysis.evaluation.survival import OutOfTimeError
 from meshwright.analysis.reasons.ceilings import Ceilings
 from meshwright.analysis.reasons.cuts import overloaded_links, short_cuts
 from meshwright.analysis.reasons.metric import routing_reasons
 from meshwright.analysis.reasons.nodes import short_nodes, unmet_conditions
 from meshwright.analysis.reasons.wording import named
 from meshwright.analysis.screening import graph_reasons
+from meshwright.analysis.survival import OutOfTimeError
 from meshwright.model.design import Reason
 from meshwright.model.progress import Monitor
 from meshwright.routing.clock import Clock

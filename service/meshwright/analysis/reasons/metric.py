@@ -6,15 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from meshwright.analysis.evaluation.survival import (
+from meshwright.analysis.reasons.ceilings import Ceilings
+from meshwright.analysis.reasons.cuts import larger_equipment, short_cuts
+from meshwright.analysis.reasons.wording import at_ceiling, listed, named
+from meshwright.analysis.survival import (
     OutOfTimeError,
     growth_steps,
     minimal_conflict,
     restricted,
 )
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.reasons.cuts import larger_equipment, short_cuts
-from meshwright.analysis.reasons.wording import at_ceiling, listed, named
 from meshwright.model.design import Reason
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock

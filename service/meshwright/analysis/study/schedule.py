@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
-from meshwright.analysis.planning import available_cores, plan_with
+from meshwright.analysis.planning import available_cores, compile_once, plan_with
 from meshwright.analysis.study.cells import Solved, settled
 from meshwright.analysis.study.ordering import rank, relaxes
 from meshwright.analysis.study.sharing import Shared
@@ -23,6 +23,7 @@ def solve_cells(
     instance: Instance, scenarios: Sequence[Scenario], limits: Limits, monitor: Monitor
 ) -> list[Solved]:
     """Return the solves that it took to settle all scenarios, or those made before a stop."""
+    compile_once()
     return _Schedule(instance, scenarios, limits, monitor).run()
 
 
