@@ -37,7 +37,7 @@ class Cutting:
     ) -> None:
         self._board, self._pool, self._check = board, pool, check
         self._tuning, self._strategy = tuning, strategy
-        self._families = np.array([True, tuning.bands, tuning.gub_covers, tuning.rounding])
+        self._families = np.array(tuning.families)
         self._near: Ints = np.zeros(0, np.int64)
         self._rounds, self._next_check, self._wait = 0, 0, 4
         self._size = max(1, len(board.links.must_buy) // P("SIZE", 20))
@@ -50,7 +50,7 @@ class Cutting:
             pool.search(point, 1.5, 2)
             if self._tuning.partitions and P("PART", 1) and not board.problem.failures:
                 pool.search_partitions(point, 1.0, P("PTRY", 10))
-            rows = _lowest(pool.coverage(point), P("RROWS", _ROOT_ROWS) * self._size)
+            rows = lowest(pool.coverage(point), P("RROWS", _ROOT_ROWS) * self._size)
             cuts = self.from_rows(point, rows, P("RCUTS", _ROOT_CUTS) * self._size)
         return cuts + self._from_routing(point) if len(cuts) < P("RFEW", 5) * self._size else cuts
 
@@ -63,10 +63,10 @@ class Cutting:
                 pool.search(point, 1.1)
                 if P("TPART", 0):
                     pool.search_partitions(point, 1.0, P("TPART", 0))
-                self._near = _lowest(pool.coverage(point), P("NEAR", _NEAR_ROWS))
+                self._near = lowest(pool.coverage(point), P("NEAR", _NEAR_ROWS))
             elif len(fresh):
                 self._near = np.concatenate([self._near, fresh])
-            tightest = _lowest(
+            tightest = lowest(
                 pool.coverage(point, self._near), P("TROWS", strategy.rows_per_round)
             )
             cuts = self.from_rows(point, self._near[tightest], P("TCUTS", strategy.cuts_per_round))
@@ -101,5 +101,6 @@ class Cutting:
         return self.from_rows(point, self._pool.add_own(verdict.rows), _ROOT_CUTS)
 
 
-def _lowest(values: Floats, count: int) -> Ints:
+def lowest(values: Floats, count: int) -> Ints:
+    """Return where the lowest values are, in no order."""
     return np.argpartition(values, count)[:count] if len(values) > count else np.arange(len(values))

@@ -11,12 +11,12 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.cutting import Cut, Cutting, P
+from meshwright.solver.judge import Judge, UndecidedError
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
 from meshwright_pricing.arrays import Floats, Ints
 
 Result = dict[str, Any]
-_CLEARLY_VIOLATED = 1 - 1e-9
 
 
 def _guarded(on_failure: Any) -> Callable[[Callable[..., Any]], Callable[..., Result]]:
@@ -49,7 +49,8 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
         cutting: Cutting,
         keep_up: Callable[[int], None] | None,
     ) -> None:
-        self._board, self._master, self._pool, self._check = board, master, pool, check
+        self._board, self._master, self._pool = board, master, pool
+        self._judge = Judge(board, pool, check)
         self._cutting, self._keep_up = cutting, keep_up
         self._variables: list[Variable] = []
         self._links: list[Variable] = []
@@ -144,32 +145,11 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
         return np.fromiter(map(read, self._master.variables), np.float64)
 
     def _violated_rows(self, values: Floats) -> Ints | None:
-        """Return None for a design, which the board gets; else rows that the point violates."""
-        board, pool, none = self._board, self._pool, np.zeros(0, np.int64)
-        units = np.rint(values[: len(self._master.links)]).astype(np.int64)
-        fitting = self._master.fitting(values)
-        has_setups = (board.links.with_setups(units) <= units).all()
-        if not (has_setups and board.nodes.holds(units, fitting)):
-            return none
-        capacity = board.links.exact_capacity(units)
-        with board.clock.phase("cuts"):
-            pool.take_shared()
-            slack = pool.slack(capacity)
-            if slack.min(initial=1.0) >= _CLEARLY_VIOLATED:
-                pool.search(units.astype(np.float64), 1.0)
-                slack = pool.slack(capacity)
-            violated = np.flatnonzero(slack < _CLEARLY_VIOLATED)
-        if len(violated):
-            return violated[np.argsort(slack[violated], kind="stable")[:50]]
-        with board.clock.phase("routing check"):
-            verdict = self._check.decide(capacity)
-        if verdict.flows is not None:
-            board.offer(board.links.with_setups(units), verdict.flows, fitting)
-            return None
-        if not verdict.rows:
+        try:
+            return self._judge.violated_rows(*self._master.equipment(values))
+        except UndecidedError:
             self.abandon()
-            return none
-        return pool.add_own(verdict.rows)
+            return np.zeros(0, np.int64)
 
     def _add(self, cuts: list[Cut], is_forced: bool) -> Any:
         model, is_infeasible = self.model, False

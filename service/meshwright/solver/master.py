@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model, quicksum
@@ -11,7 +11,7 @@ from meshwright.solver.board import Board
 from meshwright.solver.link_offers import MOST_UNITS
 from meshwright.solver.node_offers import Fitting
 from meshwright.solver.tuning import Strategy
-from meshwright_pricing.arrays import Floats, Ints
+from meshwright_pricing.arrays import Flags, Floats, Ints
 
 Variable = Any
 
@@ -27,6 +27,17 @@ _SETTINGS = {
     "misc/catchctrlc": False,
     "separating/maxstallroundsroot": 20,
 }
+
+
+class Matrix(NamedTuple):
+    """Minimise price . x over whole numbers within their bounds, where rows . x >= need."""
+
+    price: Floats
+    lower: Floats
+    upper: Floats
+    follows: Flags  # a level that the rows keep at or below the variable before it
+    rows: Floats
+    need: Floats
 
 
 class Master:
@@ -73,15 +84,36 @@ class Master:
         if self.model.getStage() == SCIP_STAGE.SOLVING:
             self.model.interruptSolve()
 
-    def fitting(self, values: Floats) -> Fitting:
-        """Read the node equipment from the values of `variables`."""
-        nodes, whole = self._board.nodes, np.rint(values[len(self.links) :]).astype(np.int64)
+    def matrix(self) -> Matrix:
+        """Return the model as arrays. Its columns start with `variables`."""
+        model, named = self.model, {variable.name: variable for variable in self.variables}
+        named |= {variable.name: variable for variable in model.getVars()}
+        column = {name: index for index, name in enumerate(named)}
+        rows, need = np.zeros((model.getNConss(), len(named))), np.zeros(model.getNConss())
+        for row, constraint in enumerate(model.getConss()):
+            sign = -1.0 if model.isInfinity(-model.getLhs(constraint)) else 1.0
+            need[row] = model.getLhs(constraint) if sign > 0 else -model.getRhs(constraint)
+            for name, coefficient in model.getValsLinear(constraint).items():
+                rows[row, column[name]] = sign * coefficient
+        follows = np.zeros(len(named), np.bool_)
+        follows[: len(self.links)] = self._board.links.follows_level
+        for node in self._board.nodes.equipped:
+            follows[len(self.links) :][self._board.nodes.chassis_at(node)[1:]] = True
+        price, lower, upper = np.array(
+            [(each.getObj(), each.getLbOriginal(), each.getUbOriginal()) for each in named.values()]
+        ).T
+        return Matrix(price, lower, upper, follows, rows, need)
+
+    def equipment(self, values: Floats) -> tuple[Ints, Fitting]:
+        """Read the link units and the node equipment from the values of `variables`."""
+        rounded = np.rint(values[: len(self.variables)]).astype(np.int64)
+        nodes, (units, whole) = self._board.nodes, np.split(rounded, [len(self.links)])
         chassis = np.full(len(nodes.hardware.required), -1)
         for node in nodes.equipped:
             offered = nodes.chassis_at(node)
             if count := whole[offered].sum():
                 chassis[node] = offered[count - 1]
-        return Fitting(chassis, whole[len(self._chassis) :])
+        return units, Fitting(chassis, whole[len(self._chassis) :])
 
     def _objective(self, prices: Floats) -> Floats:
         return np.minimum(prices, self._dearest) * self.scale

@@ -47,6 +47,8 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
     if board.best is None and not clock.stopped and _try(board, check, None):
         board.prove(math.inf)
 
+    SUB = []
+    from meshwright.solver.subtrees import Subtrees
     def work(thread: int) -> None:
         try:
             pool = RowPool(board, thread, tuning)
@@ -54,7 +56,16 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
             tree = BranchAndCut(board, pool, own_check, tuning)
             heuristics = _heuristics(tree, rungs, None if thread else construction, thread)
             heuristics.keep_up(0)
-            if thread < len(STRATEGIES):
+            if P("DENSE", 0):
+                from meshwright.solver.compiled_tree import CompiledTree
+                import time
+                while not SUB and thread: time.sleep(0.001)
+                if not thread: SUB.append(Subtrees(board))
+                own = CompiledTree(SUB[0], tree, threads > 1)
+                while not clock.stopped:
+                    w = own.step()
+                    heuristics.keep_up(w or 2000)
+            elif thread < len(STRATEGIES):
                 tree.prove(STRATEGIES[(thread + P("ST", 0)) % 2], heuristics.keep_up)
                 clock.halt()
             while tuning.local_search and not clock.stopped:

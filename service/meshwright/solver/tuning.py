@@ -17,6 +17,12 @@ class Tuning:
     construction: bool = True
     local_search: bool = True
     neighbourhoods: bool = True
+    compiled_tree: bool = True
+
+    @property
+    def families(self) -> tuple[bool, ...]:
+        """Whether each family of cuts is on, in the order of `separation`."""
+        return True, self.bands, self.gub_covers, self.rounding
 
 
 @dataclass(frozen=True, slots=True)

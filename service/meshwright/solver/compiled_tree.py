@@ -1,0 +1,110 @@
+"""One thread's part in a second search of the master, with a node in a tenth of SCIP's time."""
+
+import math
+
+import numpy as np
+
+from meshwright.solver.branch_and_cut import BranchAndCut
+from meshwright.solver.cutting import P, lowest
+from meshwright.solver.judge import Judge, UndecidedError
+from meshwright.solver.subtrees import Subtree, Subtrees
+from meshwright_pricing.arrays import Floats
+from meshwright_pricing.tree_nodes import CutSource
+from meshwright_pricing.tree_search import INTEGRAL, PAUSED, TOO_DEEP, UNSOLVED, explore, new_stack
+from meshwright_pricing.vertices import LOWER, POINT, UPPER, new_vertices
+
+_CLOSE_ENOUGH = 1 - 5e-8
+"""A node this near the best cost is dropped, or ties would have to be listed one by one."""
+_STACK_BYTES, _MOST_DEPTH = 10**8, 100
+_ROOT_STEPS, _STEP_WORK, _WORK_BETWEEN_HANDOVERS = 8, 15_000, 200_000
+_NEAR_ROWS, _TIGHTEST_ROWS, _CHECK_ROUNDS = 1000, 12, 100
+
+
+class CompiledTree:
+    """Searches subtrees depth first, in steps; between them the pool learns new rows."""
+
+    def __init__(self, subtrees: Subtrees, means: BranchAndCut, is_shared: bool) -> None:
+        self._subtrees, self._form, self._is_shared = subtrees, subtrees.form, is_shared
+        self._board, self._pool, self._check = means.board, means.pool, means.check
+        self._judge, self._tuning = Judge(means.board, means.pool, means.check), means.tuning
+        size, links = len(self._form.rules.price), len(self._board.links.must_buy)
+        cuts = P("W", 2) * links + 24
+        depth = min(_MOST_DEPTH, _STACK_BYTES // (8 * (size + 1) * (size + cuts)))
+        self._vertices = new_vertices(depth, size, cuts)
+        self._stack = new_stack(depth, subtrees.gain, subtrees.trials)
+        self._point = np.zeros(len(self._board.links.most))
+        self._tightest = max(P("K", _TIGHTEST_ROWS), links // P("KD", 3))
+        self._steps = self._next_check = self._since_handover = 0
+        self._wait = 1
+
+    def step(self) -> int:
+        """Search for a moment, and return the work done: 0 if no subtree is to be had."""
+        board, stack, before = self._board, self._stack, self._check.work
+        if stack.last[0] < 0 and not self._take():
+            return 0
+        self._steps += 1
+        source, cutoff = self._cut_source(), board.cost * self._form.scale * _CLOSE_ENOUGH
+        budget = P("BUD", _STEP_WORK) if self._steps > _ROOT_STEPS else 0
+        with board.clock.phase("compiled tree"):
+            outcome, work = explore(self._form.rules, self._vertices, stack, source, cutoff, budget)
+        if outcome == TOO_DEEP:
+            self._hand_over(int(stack.last[0]))
+        elif outcome == INTEGRAL:
+            self._settle(self._form.master_values(stack.whole))
+        elif outcome == PAUSED:
+            self._learn(self._form.master_values(self._vertices.values[stack.last[0], POINT]))
+        self._share(work)
+        return 500 + work + len(self._pool) // 10 + self._check.work - before
+
+    def _take(self) -> bool:
+        if (subtree := self._subtrees.take(self)) is None:
+            return False
+        self._vertices.values[0, [LOWER, UPPER], : len(self._stack.whole)] = subtree.bounds
+        self._vertices.live[0], self._since_handover = UNSOLVED, 0
+        self._stack.last[0], self._stack.bound[0], self._stack.branch[0] = 0, subtree.bound, -1
+        return True
+
+    def _share(self, work: int) -> None:
+        """Hand the oldest node back now and then: the bound rises, and no thread is idle."""
+        bounds = self._stack.bound[: self._stack.last[0] + 1]
+        self._since_handover += work
+        is_wanted = self._is_shared and not len(self._subtrees)
+        older = np.flatnonzero(bounds[:-1] < math.inf)
+        if len(older) and (is_wanted or self._since_handover > P("HAND", _WORK_BETWEEN_HANDOVERS)):
+            self._hand_over(int(older[0]))
+        self._subtrees.report(self, bounds.min(initial=math.inf))
+
+    def _hand_over(self, at: int) -> None:
+        bounds = self._vertices.values[at, [LOWER, UPPER], : len(self._stack.whole)]
+        self._subtrees.add(Subtree(float(self._stack.bound[at]), bounds))
+        self._stack.bound[at], self._since_handover = math.inf, 0
+
+    def _cut_source(self) -> CutSource:
+        pool, links = self._pool, self._board.links
+        with self._board.clock.phase("cuts"):
+            pool.take_shared()
+            pool.search(self._point, 1.1 if self._steps > _ROOT_STEPS else 1.5)
+            near = lowest(pool.coverage(self._point), P("NEAR", _NEAR_ROWS))
+        columns = self._form.column[: len(self._point)]
+        families = np.array(self._tuning.families)
+        return CutSource(pool.rows, near, self._tightest, links.layout, families, columns)
+
+    def _settle(self, values: Floats) -> None:
+        self._point = values[: len(self._point)]
+        try:
+            self._judge.violated_rows(*self._subtrees.master.equipment(values))
+        except UndecidedError:
+            self._stack.whole[:] = -1
+
+    def _learn(self, values: Floats) -> None:
+        """Check the routing at a fractional point, as often as that has been paying."""
+        board = self._board
+        board.relaxed = self._point = np.nan_to_num(values[: len(self._point)]).clip(min=0.0)
+        if self._steps < self._next_check or not self._tuning.checks_in_tree:
+            return
+        with board.clock.phase("routing check"):
+            capacity = board.links.capacity(self._point) * (1 + 1e-4)
+            verdict = self._check.attempt(capacity, _CHECK_ROUNDS)
+        self._pool.add_own(verdict.rows)
+        self._wait = max(1, self._wait // 2) if verdict.rows else 2 * self._wait
+        self._next_check = self._steps + self._wait
