@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.capacity_rows import Mixtures, Rows, capped_capacity
+from meshwright_pricing.basis import fill
+from meshwright_pricing.capacity_rows import Mixtures, Rows, capped_capacity, surviving_share
 from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.network import Graph, Network
 
@@ -72,7 +73,7 @@ def search_cuts(
             if seen[name & (len(seen) - 1)] != name:
                 seen[name & (len(seen) - 1)] = name
                 size = _bond(graph, inside, cut, stack)
-                if size >= 0:
+                if size >= 0 and _may_bind(tables, mixture, cut[:size], demand, coverage, need):
                     _add_rows(
                         network,
                         tables,
@@ -118,6 +119,33 @@ def _bond(graph: Graph, inside: Flags, cut: Ints, scratch: Ints) -> int:
                 return -1
             cut[size], size = graph.link[arc], size + 1
     return size
+
+
+@routine
+def _may_bind(
+    tables: CutTables, mixture: Mixtures, cut: Ints, demand: float, coverage: float, dying: Floats
+) -> bool:
+    """A quick test that takes all traffic to be restored. `dying` is scratch for each state."""
+    total, most_dying = 0.0, 0.0
+    fill(dying, 0.0, len(dying))
+    for link in cut:
+        capacity = capped_capacity(mixture, link, demand)
+        total += capacity
+        for state in tables.death[tables.first_death[link] : tables.first_death[link + 1]]:
+            dying[state] += capacity
+            most_dying = max(most_dying, dying[state])
+    if total - most_dying < coverage * demand:
+        return True
+    return bool(most_dying and len(cut) > 2 and _surviving_sum(mixture, cut, demand) < coverage)
+
+
+@routine
+def _surviving_sum(mixture: Mixtures, cut: Ints, need: float) -> float:
+    total = 0.0
+    for link in cut:
+        for item in range(mixture.first[link], mixture.first[link + 1]):
+            total += mixture.share[item] * surviving_share(mixture.capacity[item], need, len(cut))
+    return total
 
 
 @routine
@@ -180,6 +208,6 @@ def _add_row(
         if not dead[link]:
             total += capped_capacity(mixture, link, need)
             rows.link[entry], rows.weight[entry], entry = link, 1.0, entry + 1
-    if total < coverage * need * (2.5 if survives else 1):
+    if (_surviving_sum(mixture, cut, need) if survives else total / need) < coverage:
         rows.start[row + 1], rows.need[row], rows.kind[row] = entry, need, survives
         rows.used[0], tables.known[place] = row + 1, key

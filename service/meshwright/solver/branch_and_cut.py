@@ -9,10 +9,10 @@ from meshwright.model.errors import SolverFaultError
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.cutting import Cutting
-from meshwright.solver.handler import RoutingHandler
+from meshwright.solver.handler import KeepUp, RoutingHandler
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
-from meshwright.solver.tuning import NEIGHBOURHOOD, Strategy, Tuning
+from meshwright.solver.tuning import NEIGHBOURHOOD, PROOF, Strategy, Tuning
 from meshwright_pricing.arrays import Ints
 
 _LAST = -4_000_000
@@ -29,14 +29,14 @@ class BranchAndCut:
     check: RoutingCheck
     tuning: Tuning
 
-    def prove(self, strategy: Strategy, keep_up: Callable[[int], None] | None = None) -> None:
+    def prove(self, keep_up: KeepUp | None = None) -> None:
         """Search until the board's design is proven, none is shown to exist, or the clock stops.
 
-        `keep_up` is called along the way with the work done since the last call.
+        `keep_up` is called along the way with the work since the last call, and SCIP's own bound.
         """
         while not self.board.clock.stopped:
-            master = Master(self.board, strategy)
-            self._run(master, strategy, keep_up)
+            master = Master(self.board, PROOF)
+            self._run(master, PROOF, keep_up)
             if master.is_well_scaled:
                 return
 
@@ -47,7 +47,7 @@ class BranchAndCut:
         return self._run(master, NEIGHBOURHOOD, None)
 
     def _run(
-        self, master: Master, strategy: Strategy, keep_up: Callable[[int], None] | None
+        self, master: Master, strategy: Strategy, keep_up: KeepUp | None
     ) -> tuple[int, bool]:
         board, model = self.board, master.model
         with ExitStack() as cleanup:
@@ -58,7 +58,7 @@ class BranchAndCut:
                 handler,
                 "routing",
                 "a routing exists",
-                sepapriority=int(os.environ.get("SEPAPRIO", 10**6)),
+                sepapriority=10**6,
                 enfopriority=_LAST,
                 chckpriority=_LAST,
                 sepafreq=1,

@@ -6,6 +6,7 @@ import numpy as np
 
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.cutting import P, lowest
+from meshwright.solver.fractional_checks import FractionalChecks
 from meshwright.solver.judge import Judge, UndecidedError
 from meshwright.solver.subtrees import Subtree, Subtrees
 from meshwright_pricing.arrays import Floats
@@ -16,8 +17,10 @@ from meshwright_pricing.vertices import LOWER, POINT, UPPER, new_vertices
 _CLOSE_ENOUGH = 1 - 5e-8
 """A node this near the best cost is dropped, or ties would have to be listed one by one."""
 _STACK_BYTES, _MOST_DEPTH = 10**8, 100
-_ROOT_STEPS, _STEP_WORK, _WORK_BETWEEN_HANDOVERS = 8, 15_000, 200_000
-_NEAR_ROWS, _TIGHTEST_ROWS, _CHECK_ROUNDS = 1000, 12, 100
+_ROOT_PATIENCE = 4
+"""Branching starts after this many steps of cutting have gained little."""
+_STEP_WORK, _WORK_BETWEEN_HANDOVERS = 15_000, 200_000
+_NEAR_ROWS, _TIGHTEST_ROWS = 1000, 12
 
 
 class CompiledTree:
@@ -28,33 +31,34 @@ class CompiledTree:
         self._board, self._pool, self._check = means.board, means.pool, means.check
         self._judge, self._tuning = Judge(means.board, means.pool, means.check), means.tuning
         size, links = len(self._form.rules.price), len(self._board.links.must_buy)
-        cuts = P("W", 2) * links + 24
+        cuts = int(P("W", 2.5) * links) + 16
         depth = min(_MOST_DEPTH, _STACK_BYTES // (8 * (size + 1) * (size + cuts)))
         self._vertices = new_vertices(depth, size, cuts)
         self._stack = new_stack(depth, subtrees.gain, subtrees.trials)
         self._point = np.zeros(len(self._board.links.most))
-        self._tightest = max(P("K", _TIGHTEST_ROWS), links // P("KD", 3))
-        self._steps = self._next_check = self._since_handover = 0
-        self._wait = 1
+        self._checks = FractionalChecks(means.board, means.pool, means.check)
+        self._root_patience, self._since_handover = _ROOT_PATIENCE, 0
 
     def step(self) -> int:
         """Search for a moment, and return the work done: 0 if no subtree is to be had."""
-        board, stack, before = self._board, self._stack, self._check.work
+        board, stack, before = self._board, self._stack, self._check.work + self._pool.work
         if stack.last[0] < 0 and not self._take():
             return 0
-        self._steps += 1
         source, cutoff = self._cut_source(), board.cost * self._form.scale * _CLOSE_ENOUGH
-        budget = P("BUD", _STEP_WORK) if self._steps > _ROOT_STEPS else 0
+        budget, bound = 0 if self._root_patience else _STEP_WORK, stack.bound[0]
         with board.clock.phase("compiled tree"):
             outcome, work = explore(self._form.rules, self._vertices, stack, source, cutoff, budget)
+        if self._root_patience and stack.bound[0] - bound < P("ROOTG", 0.01) * (cutoff - bound):
+            self._root_patience -= 1
         if outcome == TOO_DEEP:
             self._hand_over(int(stack.last[0]))
         elif outcome == INTEGRAL:
             self._settle(self._form.master_values(stack.whole))
         elif outcome == PAUSED:
             self._learn(self._form.master_values(self._vertices.values[stack.last[0], POINT]))
+        work += 500 + self._check.work + self._pool.work - before
         self._share(work)
-        return 500 + work + len(self._pool) // 10 + self._check.work - before
+        return work
 
     def _take(self) -> bool:
         if (subtree := self._subtrees.take(self)) is None:
@@ -83,11 +87,12 @@ class CompiledTree:
         pool, links = self._pool, self._board.links
         with self._board.clock.phase("cuts"):
             pool.take_shared()
-            pool.search(self._point, 1.1 if self._steps > _ROOT_STEPS else 1.5)
+            pool.search(self._point, 1.5 if self._root_patience else 1.1)
             near = lowest(pool.coverage(self._point), P("NEAR", _NEAR_ROWS))
         columns = self._form.column[: len(self._point)]
         families = np.array(self._tuning.families)
-        return CutSource(pool.rows, near, self._tightest, links.layout, families, columns)
+        tightest = max(P("K", _TIGHTEST_ROWS), len(links.must_buy) // (1 if self._root_patience else P("KD", 2)))
+        return CutSource(pool.rows, near, tightest, links.layout, families, columns)
 
     def _settle(self, values: Floats) -> None:
         self._point = values[: len(self._point)]
@@ -97,14 +102,6 @@ class CompiledTree:
             self._stack.whole[:] = -1
 
     def _learn(self, values: Floats) -> None:
-        """Check the routing at a fractional point, as often as that has been paying."""
-        board = self._board
-        board.relaxed = self._point = np.nan_to_num(values[: len(self._point)]).clip(min=0.0)
-        if self._steps < self._next_check or not self._tuning.checks_in_tree:
-            return
-        with board.clock.phase("routing check"):
-            capacity = board.links.capacity(self._point) * (1 + 1e-4)
-            verdict = self._check.attempt(capacity, _CHECK_ROUNDS)
-        self._pool.add_own(verdict.rows)
-        self._wait = max(1, self._wait // 2) if verdict.rows else 2 * self._wait
-        self._next_check = self._steps + self._wait
+        self._board.relaxed = self._point = np.nan_to_num(values[: len(self._point)]).clip(min=0.0)
+        if self._tuning.checks_in_tree:
+            self._checks.rows_if_due(self._point, 1)

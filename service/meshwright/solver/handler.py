@@ -10,13 +10,14 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
-from meshwright.solver.cutting import Cut, Cutting, P
+from meshwright.solver.cutting import Cut, Cutting
 from meshwright.solver.judge import Judge, UndecidedError
 from meshwright.solver.master import Master
 from meshwright.solver.pool import RowPool
 from meshwright_pricing.arrays import Floats, Ints
 
 Result = dict[str, Any]
+KeepUp = Callable[[int, float], None]
 
 
 def _guarded(on_failure: Any) -> Callable[[Callable[..., Any]], Callable[..., Result]]:
@@ -47,15 +48,15 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
         pool: RowPool,
         check: RoutingCheck,
         cutting: Cutting,
-        keep_up: Callable[[int], None] | None,
+        keep_up: KeepUp | None,
     ) -> None:
         self._board, self._master, self._pool = board, master, pool
-        self._judge = Judge(board, pool, check)
+        self._check, self._judge = check, Judge(board, pool, check)
         self._cutting, self._keep_up = cutting, keep_up
         self._variables: list[Variable] = []
         self._links: list[Variable] = []
         self._limit, self._pivots = math.inf, 0
-        self.work = 0
+        self.work = self._cutting_work = 0
         self.error: BaseException | None = None
         self.is_sound = True
         """False once a point was dropped undecided: SCIP's bound then proves nothing."""
@@ -100,20 +101,18 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
             board.relaxed = point
         pivots, before = model.getNLPIterations(), self._pivots
         self._pivots = pivots
-        work = (3000 if is_root else 500) + (pivots - before + 20) * (15 + len(point) // 8)
+        work = (5000 if is_root else 800) + (pivots - before + 20) * (15 + len(point) // 8)
         self.work += work
         if self._keep_up:
-            self._keep_up(work)
+            self._keep_up(work + self._cutting_work, model.getDualbound() / self._master.scale)
         if board.cost < self._limit:
             self._limit = board.cost
             if self._limit * self._master.scale < model.getObjlimit():
                 model.setObjlimit(self._limit * self._master.scale)
+        before = self._pool.work + self._check.work
         cuts = self._cutting.at_root(point) if is_root else self._cutting.in_tree(point)
-        return (
-            self._add(cuts, is_forced=bool(P("FORCE", 1) & (1 if is_root else 2)))
-            if cuts
-            else SCIP_RESULT.DIDNOTFIND
-        )
+        self._cutting_work = self._pool.work + self._check.work - before
+        return self._add(cuts, is_forced=is_root) if cuts else SCIP_RESULT.DIDNOTFIND
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Any:
@@ -160,8 +159,7 @@ class RoutingHandler(Conshdlr):  # type: ignore[misc]
             list(map(functools.partial(model.addVarToRow, row), variables, cut.coefficients))
             model.flushRowExtensions(row)
             is_infeasible |= model.addCut(row, is_forced)
-            if P("POOL", 1):
-                model.addPoolCut(row)
+            model.addPoolCut(row)
             model.releaseRow(row)
         return SCIP_RESULT.CUTOFF if is_infeasible else SCIP_RESULT.SEPARATED
 

@@ -15,6 +15,8 @@ from meshwright_pricing.capacity_rows import dense_weights
 
 _WORKING_ROWS, _NEW_ROWS = 1200, 100
 _CHECK_ROUNDS = 400
+_MOST_CHECKS = 15
+"""A search that is refuted this often has gone where the rows know too little."""
 _MET = 1 - 1e-10
 
 
@@ -27,24 +29,29 @@ class Improvement:
         self._board, self._rungs, self._pool, self._check = board, rungs, pool, check
         self._market, self._random = rungs.market(), np.random.default_rng(seed)
         self._working: Ints = np.zeros(0, np.int64)
-        self._searches = self._work = 0
+        self._floors, self._reach = np.zeros((0, 0)), 1.0
+        self._searches = self._checks = self._work = 0
 
     def search(self) -> Iterator[int]:
         """Search once, from the best design or the master's LP; yield the work of each step."""
         board, random = self._board, self._random
         self._searches += 1
         best, relaxed = board.best, board.relaxed
-        if relaxed is not None and (best is None or self._searches % 3 == 0):
+        is_free = best is None or self._reach >= 1
+        if relaxed is not None and is_free and (best is None or self._searches % 3 == 0):
             capacity = board.links.capacity(relaxed) * random.uniform(0.7, 1.0)
         else:
             capacity = board.links.exact_capacity(best.units if best else 0 * board.links.most)
         rungs = self._rungs.covering(capacity)
-        moves = int(4 * len(rungs) * 2 ** random.uniform(0, min(self._searches / 2, 6)))
-        heat = P("HEAT", 0.3) * random.random() * self._rungs.ladders.cost[rungs].mean()
+        self._floors = self._floor_rows(rungs, is_free)
+        moves = int(4 * len(rungs) * min(3 * self._reach, 1) * 2 ** random.uniform(0, min(self._searches / 2, 6)))
+        heat = 0.3 * random.random() * self._rungs.ladders.cost[rungs].mean()
         slack = self._slack(rungs, 1.3)
         self._working = np.sort(np.argsort(slack, kind="stable")[:_WORKING_ROWS])
-        cost = self._anneal(rungs, moves, heat)
+        cost, self._checks = self._anneal(rungs, moves, heat), 0
         while cost < min(board.cost * (1 - 1e-9), self._market.misfit):
+            if best and self._checks == P("MAXCH", _MOST_CHECKS):
+                break
             yield self._take_work()
             violated, before = self._violated_rows(rungs), rungs.copy()
             if not len(violated):
@@ -53,7 +60,15 @@ class Improvement:
             cost = self._anneal(rungs, moves, 0.3 * heat)
             if (rungs == before).all():
                 break
+        if P("WHO", 0) > 1: print("      reach", round(self._reach,2), self._checks, cost, round(board.clock.seconds,1))
+        self._reach = min(self._reach * (0.5 if self._checks == P("MAXCH", _MOST_CHECKS) else 1.25), 1.5)
         yield self._take_work()
+
+    def _floor_rows(self, rungs: Ints, is_free: bool) -> Floats:
+        """Return [link, row] weights that keep all links but a share `_reach` from falling."""
+        capacity = self._rungs.ladders.capacity[rungs]
+        is_held = (capacity > 0) & (self._random.random(len(rungs)) > self._reach) & (not is_free)
+        return np.eye(len(rungs))[:, is_held] / capacity[is_held]
 
     def _violated_rows(self, rungs: Ints) -> Ints:
         """Return rows that cut the rungs off; with none, the board gets them if they are routable."""
@@ -61,9 +76,14 @@ class Improvement:
         violated = np.flatnonzero(slack < _MET)
         if len(violated):
             return violated[np.argsort(slack[violated], kind="stable")[:_NEW_ROWS]]
-        before = self._check.work
+        before, self._checks = self._check.work, self._checks + 1
         with self._board.clock.phase("routing check"):
-            verdict = self._check.attempt(self._rungs.ladders.capacity[rungs], _CHECK_ROUNDS)
+            cap, verdict = self._rungs.ladders.capacity[rungs], None
+            if P("LSIO", 0.) and self._board.best:
+                io = P("LSIO", 0.)
+                verdict = self._check.attempt(io * self._board.links.exact_capacity(self._board.best.units) + (1 - io) * cap, _CHECK_ROUNDS)
+            if not (verdict and verdict.rows):
+                verdict = self._check.attempt(cap, _CHECK_ROUNDS)
         self._work += self._check.work - before
         if verdict.flows is not None:
             self._board.offer(self._rungs.units(rungs), verdict.flows)
@@ -72,14 +92,17 @@ class Improvement:
     def _slack(self, rungs: Ints, coverage: float) -> Floats:
         """Look for cuts that the rungs cover less than so many times; return every row's slack."""
         with self._board.clock.phase("local search"):
+            before = self._pool.work
             self._pool.take_shared()
             self._pool.search(self._rungs.units(rungs).astype(np.float64), coverage)
-            self._work += 200 + len(self._pool) // 20 + min(len(rungs) ** 3 // 40, 100_000)
-            return self._pool.slack(self._rungs.ladders.capacity[rungs])
+            slack = self._pool.slack(self._rungs.ladders.capacity[rungs])
+            self._work += 200 + self._pool.work - before
+            return slack
 
     def _anneal(self, rungs: Ints, moves: int, heat: float) -> float:
         with self._board.clock.phase("local search"):
             weight = dense_weights(self._pool.rows, self._working, len(rungs))
+            weight = np.ascontiguousarray(np.hstack([weight, self._floors]))
             seed = int(self._random.integers(2**31))
             self._work += (moves + 1) * (len(rungs) // 8 + len(self._working) // 150 + 1)
             return anneal(self._market, weight, rungs, moves, heat, seed, self._board.clock.flag)

@@ -169,7 +169,9 @@ class Master:
         items = np.flatnonzero(is_incident[links.link])
         bought = [self.links[item] for item in items]
         installed = float(links.layout.installed[is_incident].sum())
-        if hardware.required[node] or installed:
+        traffic = self._board.problem.network.traffic
+        has_traffic = node in traffic.source or node in traffic.target
+        if hardware.required[node] or installed or has_traffic:
             model.chgVarLb(levels[0], 1)
         capacity = links.steps(links.layout.capacity)[items]
         most = min(installed + capacity @ links.most[items], hardware.switching[offered[-1]])
@@ -195,6 +197,9 @@ class Master:
                     counts[-1] <= by_chassis(limits, 0 if hardware.card_slots[card] else limit)
                 )
         self._cards += counts
+        takes_ports = links.ports[items].any(axis=1) | (links.layout.capacity[items] == 0)
+        if has_traffic and not installed and takes_ports.all():
+            model.addCons(quicksum(counts) >= 1)
         model.addCons(
             _dot(hardware.card_slots[cards], counts) <= by_chassis(hardware.slots[offered])
         )

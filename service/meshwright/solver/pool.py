@@ -12,9 +12,9 @@ from meshwright_pricing.capacity_rows import ORDINARY, mixtures, new_rows, row_c
 from meshwright_pricing.cut_search import CutTables, search_cuts
 from meshwright_pricing.partition_search import search_partitions
 
-_MOST_NEW_ROWS = 5000
+_MOST_NEW_ROWS, _FEWEST_NEW_ROWS = 2000, 100
 _AMPLE_ROWS = 15_000
-"""Past this size, the pool takes ever fewer rows that are not violated."""
+"""Past this size, the pool takes ever fewer rows at a time, and ever tighter ones."""
 _SEARCH_EFFORT = 400_000
 """Bounds the number of seeds of one search, times the square of the number of nodes."""
 
@@ -39,6 +39,8 @@ class RowPool:
             known=np.zeros(1 << (20 if nodes > 10 else 14), np.int64),
         )
         self.rows = new_rows(0, 0)
+        self.work = 0
+        """Grows with the effort spent, and does not depend on the machine."""
 
     def __len__(self) -> int:
         return int(self.rows.used[0])
@@ -53,6 +55,8 @@ class RowPool:
 
     def add_own(self, rows: Sequence[CapacityRow]) -> Ints:
         """Share rows with the board, add them, and return their numbers."""
+        if not rows:
+            return np.zeros(0, np.int64)
         self._board.rows.extend(rows)
         taken = self._taken
         numbers = self.take_shared()
@@ -63,15 +67,18 @@ class RowPool:
         """Add the rows of cuts that the point covers less than so many times; return them."""
         first, nodes = len(self), len(self._tables.demand)
         seeds = np.tile(self._random.permutation(nodes)[: _SEARCH_EFFORT // nodes**2 + 1], rounds)
-        self._reserve(_MOST_NEW_ROWS, 8 * _MOST_NEW_ROWS)
+        eagerness = min(1.0, (_AMPLE_ROWS / max(first, 1)) ** 2)
+        room = max(round(_MOST_NEW_ROWS * eagerness), _FEWEST_NEW_ROWS)
+        self._reserve(room, 20 * room)
+        self.work += 100 + len(seeds) * nodes * (nodes + len(self._network.states.dead)) // 40
         search_cuts(
             self._network,
             self._tables,
             mixtures(self._layout, point),
             seeds,
             0.6,
-            1 + (coverage - 1) * min(1.0, (_AMPLE_ROWS / max(first, 1)) ** 2),
-            self.rows,
+            1 + (coverage - 1) * eagerness,
+            self.rows._replace(need=self.rows.need[: first + room]),
             int(self._random.integers(2**31)),
         )
         return np.arange(first, len(self))
@@ -93,10 +100,12 @@ class RowPool:
     def coverage(self, point: Floats, chosen: Ints | None = None) -> Floats:
         """Return how many times over the point meets the chosen rows, or all."""
         chosen = np.arange(len(self)) if chosen is None else chosen
+        self.work += 20 + len(chosen) // 10
         return row_coverage(self.rows, chosen, mixtures(self._layout, point))
 
     def slack(self, capacity: Floats) -> Floats:
         """Return each row's left side over its need."""
+        self.work += 10 + len(self) // 40
         return row_slack(self.rows, capacity)
 
     def row(self, number: int) -> CapacityRow:

@@ -14,9 +14,11 @@ from meshwright.solver.cutting import P
 from meshwright.solver.heuristics import Heuristic, Heuristics, repeated
 from meshwright.solver.improvement import Improvement
 from meshwright.solver.neighbourhoods import Neighbourhoods
+from meshwright.solver.pacing import Pacing
+from meshwright.solver.subtrees import SharedSubtrees
 from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
-from meshwright.solver.tuning import STRATEGIES, Tuning
+from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Ints
 
 _NEIGHBOURHOOD_DELAY = 2_000_000
@@ -31,7 +33,7 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
         return
     check = RoutingCheck(problem, clock)
     if not problem.commodities:
-        BranchAndCut(board, RowPool(board, 0, tuning), check, tuning).prove(STRATEGIES[0])
+        BranchAndCut(board, RowPool(board, 0, tuning), check, tuning).prove()
         return
     for start in starts:
         if not clock.stopped:
@@ -47,29 +49,20 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
     if board.best is None and not clock.stopped and _try(board, check, None):
         board.prove(math.inf)
 
-    SUB = []
-    from meshwright.solver.subtrees import Subtrees
+    subtrees = SharedSubtrees(board, tuning.compiled_tree)
+
     def work(thread: int) -> None:
         try:
-            pool = RowPool(board, thread, tuning)
             own_check = RoutingCheck(problem, clock) if thread else check
-            tree = BranchAndCut(board, pool, own_check, tuning)
+            tree = BranchAndCut(board, RowPool(board, thread, tuning), own_check, tuning)
             heuristics = _heuristics(tree, rungs, None if thread else construction, thread)
-            heuristics.keep_up(0)
-            if P("DENSE", 0):
-                from meshwright.solver.compiled_tree import CompiledTree
-                import time
-                while not SUB and thread: time.sleep(0.001)
-                if not thread: SUB.append(Subtrees(board))
-                own = CompiledTree(SUB[0], tree, threads > 1)
-                while not clock.stopped:
-                    w = own.step()
-                    heuristics.keep_up(w or 2000)
-            elif thread < len(STRATEGIES):
-                tree.prove(STRATEGIES[(thread + P("ST", 0)) % 2], heuristics.keep_up)
+            pacing = Pacing(tree, subtrees, heuristics, threads > 1)
+            if thread:
+                pacing.assist()
+            else:
+                heuristics.keep_up(0)
+                tree.prove(pacing.keep_up)
                 clock.halt()
-            while tuning.local_search and not clock.stopped:
-                heuristics.keep_up(10**6)
         except BaseException:
             clock.halt()
             raise

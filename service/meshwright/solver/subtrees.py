@@ -11,8 +11,11 @@ import numpy as np
 from meshwright.solver.board import Board
 from meshwright.solver.choice_form import ChoiceForm
 from meshwright.solver.master import Master
-from meshwright.solver.tuning import THOROUGH
+from meshwright.solver.tuning import PROOF
 from meshwright_pricing.arrays import Floats
+
+_MOST_VARIABLES = 600
+"""A dense pivot takes their square; past this, SCIP's sparse ones are cheaper."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +30,14 @@ class Subtrees:
     """Every design that is cheaper than the best lies in a waiting subtree or in a taken one."""
 
     def __init__(self, board: Board) -> None:
-        self._board, self.master = board, Master(board, THOROUGH)
+        self._board, self.master = board, Master(board, PROOF)
         try:
             self.form = ChoiceForm(self.master)
         finally:
             self.master.model.free()
         self.gain, self.trials = np.zeros((2, 2 * len(self.form.rules.price)))
+        self.bound = self.rival_bound = 0.0
+        """What this tree has proven by itself, and what SCIP has."""
         self._order, self._lock = itertools.count(), threading.Lock()
         self._waiting: list[tuple[float, int, Subtree]] = []
         self._taken: dict[object, float] = {}
@@ -60,4 +65,23 @@ class Subtrees:
             self._taken[holder] = bound
             least = min(*self._taken.values(), self._waiting[0][0] if self._waiting else math.inf)
         if self.master.is_well_scaled:
-            self._board.prove(least / self.form.scale)
+            self.bound = least / self.form.scale
+            self._board.prove(self.bound)
+
+
+class SharedSubtrees:
+    """Starts the compiled tree once there is a design to beat, if the master is small enough."""
+
+    def __init__(self, board: Board, is_wanted: bool) -> None:
+        hardware = board.nodes.hardware
+        size = len(board.links.most) + len(hardware.switching) + len(hardware.card_cost)
+        self._board, self._lock = board, threading.Lock()
+        self._is_wanted = is_wanted and 0 < size <= _MOST_VARIABLES
+        self._subtrees: Subtrees | None = None
+
+    def get(self) -> Subtrees | None:
+        """Return the subtrees, if the compiled tree has any."""
+        with self._lock:
+            if self._is_wanted and self._subtrees is None and self._board.best:
+                self._subtrees = Subtrees(self._board)
+            return self._subtrees

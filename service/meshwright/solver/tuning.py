@@ -1,7 +1,7 @@
 """The parts of the solver that can be switched off, and the ways to search the tree."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +27,7 @@ class Tuning:
 
 @dataclass(frozen=True, slots=True)
 class Strategy:
-    """How one thread searches its tree.
+    """How SCIP searches a tree.
 
     Attributes:
         large_designs_first: Branch on the highest levels first, instead of by strong branching.
@@ -41,33 +41,22 @@ class Strategy:
     settings: Mapping[str, int | float] = field(default_factory=dict)
 
 
-THOROUGH = Strategy(False, 40, 10, {"separating/maxrounds": 3})
+PROOF = Strategy(False, 40, 10, {"separating/maxrounds": 3, "separating/rapidlearning/freq": -1})
 """Few nodes, each with several rounds of cuts, SCIP's own among them."""
 
-BRISK = Strategy(
+NEIGHBOURHOOD = Strategy(
     True,
     20,
     5,
     {
+        "limits/totalnodes": 200,
+        "separating/maxroundsroot": 15,
         "separating/maxrounds": 1,
-        "separating/aggregation/freq": 0,
+        "separating/aggregation/freq": -1,
+        "separating/rapidlearning/freq": -1,
         "separating/gomory/freq": 0,
         "separating/zerohalf/freq": 0,
         "branching/relpscost/maxreliable": 1,
     },
 )
-"""Many cheap nodes."""
-
-NEIGHBOURHOOD = replace(
-    BRISK,
-    settings={
-        **BRISK.settings,
-        "limits/totalnodes": 200,
-        "separating/maxroundsroot": 15,
-        "separating/aggregation/freq": -1,
-    },
-)
-"""A short search of a small part."""
-
-STRATEGIES = (THOROUGH, BRISK)
-"""Neither wins on all networks, so threads race them. One thread takes the first."""
+"""A short search of a small part, with cheap nodes."""

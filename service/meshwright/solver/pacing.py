@@ -1,0 +1,66 @@
+"""How a thread divides its work among SCIP, the compiled tree and the heuristics."""
+
+import time
+
+from meshwright.solver.branch_and_cut import BranchAndCut
+from meshwright.solver.compiled_tree import CompiledTree
+from meshwright.solver.cutting import P
+from meshwright.solver.heuristics import Heuristics
+from meshwright.solver.subtrees import SharedSubtrees, Subtrees
+
+_SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
+"""The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
+_KEEPS_UP = 2.0
+"""Its gap may be this many times SCIP's: depth first, its bound rises late."""
+_TRIAL_WORK = 12_000_000
+"""Until then it counts as keeping up, since it often ends with its bound far behind."""
+_IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
+
+
+class Pacing:
+    """Goes by counts of work, not by the clock, so one thread always acts alike."""
+
+    def __init__(
+        self, means: BranchAndCut, shared: SharedSubtrees, heuristics: Heuristics, is_shared: bool
+    ) -> None:
+        self._means, self._shared, self._heuristics = means, shared, heuristics
+        self._board, self._is_shared = means.board, is_shared
+        self._tree: CompiledTree | None = None
+        self._credit, self._work = 0.0, 0
+
+    def keep_up(self, work: int, bound: float) -> None:
+        """Do what is due after SCIP has done this much more work, and proven this bound."""
+        self._heuristics.keep_up(work)
+        if (subtrees := self._shared.get()) is None:
+            return
+        subtrees.rival_bound = bound
+        self._credit += work * (P("AHEAD", _SHARE_AHEAD) if self._keeps_up(subtrees) else _SHARE_BEHIND)
+        while self._credit > 0 and not self._board.clock.stopped:
+            spent = self._step(subtrees)
+            self._credit = self._credit - spent if spent else 0.0
+            self._heuristics.keep_up(spent)
+            self.spent = getattr(self, "spent", 0) + spent
+            if P("PACE", 0) and self._board.clock.seconds > getattr(self, "t", 0):
+                self.t = self._board.clock.seconds + P("PACE", 0); print("    pace", round(self.t), round(bound), f'{subtrees.bound:.0f}', round(self._board.cost), self.spent, self._heuristics._tree_work, self._heuristics._work, len(subtrees))
+
+    def assist(self) -> None:
+        """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
+        while not self._board.clock.stopped:
+            subtrees = self._shared.get()
+            spent = self._step(subtrees) if subtrees is not None else 0
+            if subtrees is None or not self._keeps_up(subtrees):
+                spent = 20 * (spent or _IDLE_WORK)
+                time.sleep(_IDLE_SECONDS)
+            if not spent:
+                time.sleep(_IDLE_SECONDS)
+            self._heuristics.keep_up(spent)
+
+    def _keeps_up(self, subtrees: Subtrees) -> bool:
+        cost = self._board.cost
+        return self._work < _TRIAL_WORK or cost - subtrees.bound <= P("KEEP", _KEEPS_UP) * (cost - subtrees.rival_bound)
+
+    def _step(self, subtrees: Subtrees) -> int:
+        self._tree = self._tree or CompiledTree(subtrees, self._means, self._is_shared)
+        spent = self._tree.step()
+        self._work += spent
+        return spent
