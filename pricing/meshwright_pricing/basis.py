@@ -36,7 +36,7 @@ def fill(target: Floats, value: float, size: int) -> None:
 @routine
 def _through_basis(program: Program, result: Floats) -> None:
     """Given a vector over the rows in the slacks' part of `result`, express it in the basis."""
-    size, rows = program.count[TIGHT], program.count[ROWS]
+    size, rows = program.used[TIGHT], program.used[ROWS]
     slacks, gathered = result[len(program.cost) :], program.work[BY_PLACE]
     for place in range(size):
         gathered[place] = slacks[program.tight[place]]
@@ -54,14 +54,14 @@ def _through_basis(program: Program, result: Floats) -> None:
 
 @routine
 def _over_columns(program: Program, result: Floats) -> None:
-    """Add the tight rows, each times its slack's entry, to the columns' part; then less the keys."""
-    columns, offset = program.count[COLUMNS], len(program.cost)
-    for place in range(program.count[TIGHT]):
+    """Add the tight rows, each times its slack's entry, to the columns' part, less the keys."""
+    columns, offset = program.used[COLUMNS], len(program.cost)
+    for place in range(program.used[TIGHT]):
         row = program.tight[place]
         if abs(result[offset + row]) > 1e-18:
             add_scaled(result, result[offset + row], program.matrix[row], columns)
     of_key = program.work[SCRATCH]
-    for group in range(program.count[GROUPS]):
+    for group in range(program.used[GROUPS]):
         of_key[group] = result[program.key[group]]
     for column in range(1, columns):
         result[column] -= of_key[program.group[column]]
@@ -71,14 +71,14 @@ def _over_columns(program: Program, result: Floats) -> None:
 def compute_values(program: Program) -> float:
     """Compute the basic solution, and return how far it misses the tight rows."""
     value, offset = program.value, len(program.cost)
-    fill(value, 0.0, program.count[COLUMNS])
-    for group in range(program.count[GROUPS]):
+    fill(value, 0.0, program.used[COLUMNS])
+    for group in range(program.used[GROUPS]):
         value[program.key[group]] = program.demand[group]
-    for row in range(program.count[ROWS]):
+    for row in range(program.used[ROWS]):
         value[offset + row] = program.limit[row] - program.key_load[row]
     _through_basis(program, value)
     error = 0.0
-    for place in range(program.count[TIGHT]):
+    for place in range(program.used[TIGHT]):
         error = max(error, abs(value[offset + program.tight[place]]))
         value[offset + program.tight[place]] = 0.0
     return error
@@ -87,16 +87,16 @@ def compute_values(program: Program) -> float:
 @routine
 def compute_reduced_costs(program: Program) -> None:
     """Compute the duals and the reduced costs."""
-    size, reduced, duals = program.count[TIGHT], program.reduced, program.work[BY_PLACE]
+    size, reduced, duals = program.used[TIGHT], program.reduced, program.work[BY_PLACE]
     fill(duals, 0.0, size)
     for place in range(size):
         column = program.basic[place]
         key_cost = program.cost[program.key[program.group[column]]] if column else 0.0
         add_scaled(duals, key_cost - program.cost[column], program.inverse[place], size)
-    fill(reduced[len(program.cost) :], 0.0, program.count[ROWS])
+    fill(reduced[len(program.cost) :], 0.0, program.used[ROWS])
     for place in range(size):
         reduced[len(program.cost) + program.tight[place]] = duals[place]
-    for column in range(program.count[COLUMNS]):
+    for column in range(program.used[COLUMNS]):
         reduced[column] = program.cost[column]
     _over_columns(program, reduced)
 
@@ -104,8 +104,8 @@ def compute_reduced_costs(program: Program) -> None:
 @routine
 def compute_fall(program: Program, entering: int) -> None:
     """Fill FALL for an entering variable."""
-    fall, offset, rows = program.work[FALL], len(program.cost), program.count[ROWS]
-    fill(fall, 0.0, program.count[COLUMNS])
+    fall, offset, rows = program.work[FALL], len(program.cost), program.used[ROWS]
+    fill(fall, 0.0, program.used[COLUMNS])
     if 0 < entering < offset:
         key = program.key[program.group[entering]]
         fall[key] = 1.0
@@ -121,7 +121,7 @@ def compute_fall(program: Program, entering: int) -> None:
 @routine
 def compute_rate(program: Program, leaving: int) -> None:
     """Fill RATE for a leaving variable that is no key."""
-    size, offset, columns = program.count[TIGHT], len(program.cost), program.count[COLUMNS]
+    size, offset, columns = program.used[TIGHT], len(program.cost), program.used[COLUMNS]
     rate = program.work[RATE]
     fill(rate, 0.0, columns)
     inverse_row = program.inverse[program.place[leaving] if leaving < offset else size]
@@ -142,7 +142,7 @@ def compute_rate(program: Program, leaving: int) -> None:
 def _set_key(program: Program, column: int) -> None:
     group = program.group[column]
     old = program.key[group]
-    for row in range(program.count[ROWS]):
+    for row in range(program.used[ROWS]):
         change = program.matrix[row, column] - program.matrix[row, old]
         program.key_load[row] += program.demand[group] * change
     program.place[old], program.place[column], program.key[group] = (
@@ -155,7 +155,7 @@ def _set_key(program: Program, column: int) -> None:
 @routine
 def demote_key(program: Program, key: int, entering: int) -> bool:
     """Make another basic column of its group the key. With none, `entering` replaces it: False."""
-    size, rows, group, chosen = program.count[TIGHT], program.count[ROWS], program.group[key], -1
+    size, rows, group, chosen = program.used[TIGHT], program.used[ROWS], program.group[key], -1
     for place in range(size):
         if program.group[program.basic[place]] != group:
             continue
@@ -179,7 +179,7 @@ def demote_key(program: Program, key: int, entering: int) -> bool:
 @routine
 def exchange(program: Program, entering: int, leaving: int) -> None:
     """Update the basis, given FALL and the row of the inverse that `compute_rate` leaves."""
-    size, offset, rows = program.count[TIGHT], len(program.cost), program.count[ROWS]
+    size, offset, rows = program.used[TIGHT], len(program.cost), program.used[ROWS]
     inverse, fall = program.inverse, program.work[FALL]
     pivot = program.place[leaving]
     if leaving >= offset:
@@ -217,15 +217,15 @@ def exchange(program: Program, entering: int, leaving: int) -> None:
         program.tight[freed] = program.tight[size]
         program.place[offset + program.tight[freed]] = freed
         program.place[entering] = NONBASIC
-    program.count[TIGHT] = size
-    program.count[UPDATES] += 1
+    program.used[TIGHT] = size
+    program.used[UPDATES] += 1
 
 
 @routine
 def _set_shift(program: Program, place: int) -> None:
     column = program.basic[place]
     key = program.key[program.group[column]] if column else 0
-    for row in range(program.count[ROWS]):
+    for row in range(program.used[ROWS]):
         entries = program.matrix[row]
         program.shift[place, row] = entries[column] - entries[key] if column else -1.0
 
@@ -233,20 +233,20 @@ def _set_shift(program: Program, place: int) -> None:
 @routine
 def forget_basis(program: Program) -> None:
     """Go back to the basis of keys and slacks."""
-    for place in range(program.count[TIGHT]):
+    for place in range(program.used[TIGHT]):
         program.place[program.basic[place]] = NONBASIC
         program.place[len(program.cost) + program.tight[place]] = NONBASIC
-    program.count[TIGHT] = 0
+    program.used[TIGHT] = 0
 
 
 @routine
 def invert(program: Program) -> None:
     """Compute the inverse anew, by Gauss-Jordan elimination; forget a singular basis."""
-    size, inverse, offset = program.count[TIGHT], program.inverse, len(program.cost)
-    program.count[UPDATES] = 0
-    for row in range(program.count[ROWS]):
+    size, inverse, offset = program.used[TIGHT], program.inverse, len(program.cost)
+    program.used[UPDATES] = 0
+    for row in range(program.used[ROWS]):
         load = 0.0
-        for group in range(program.count[GROUPS]):
+        for group in range(program.used[GROUPS]):
             load += program.matrix[row, program.key[group]] * program.demand[group]
         program.key_load[row] = load
     for place in range(size):

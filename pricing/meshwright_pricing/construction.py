@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshwright_pricing.arrays import Flags, Floats, Ints
+from meshwright_pricing.arrays import NORMAL, Flags, Floats, Ints
 from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.flows import BEGIN, COMMODITY, END, STATE, Flows, record
 from meshwright_pricing.ladders import Ladders, rung_for
@@ -74,8 +74,8 @@ def reroute(
             hops = traffic.hops[commodity]
             _, length = hop_limited_path(graph, weight, source, target, hops, tree, working)
             path = working[:length]
-        record(new, np.int64(0), commodity, source, target, path, value)
-        _load(network, loads, np.int64(0), path, value, frees, is_stale)
+        record(new, NORMAL, commodity, source, target, path, value)
+        _load(network, loads, NORMAL, path, value, frees, is_stale)
         _refresh(ladders, tariff, loads, is_stale, charged)
         amount = value * traffic.share[commodity]
         for state in range(1, len(states.dead) if amount else 0):

@@ -35,7 +35,7 @@ def search_cuts(
     rows: Rows,
     random_seed: int,
 ) -> None:
-    """Append the new rows of cuts that the point meets fewer than `coverage` times, while room lasts.
+    """While room lasts, append new rows of cuts that the point meets under `coverage` times.
 
     From each seed, the set takes in the neighbour that leaves the least capacity for each unit
     of demand across it, with `noise` on that choice.
@@ -160,7 +160,7 @@ def _add_rows(
     need: Floats,
     rows: Rows,
 ) -> None:
-    """Add the cut's row for normal operation, for each state that hits it, and for all its links."""
+    """Add the cut's row for normal operation, for each state that hits it, and for all links."""
     traffic, states = network.traffic, network.states
     demand, restored = 0.0, 0.0
     for state in range(len(need)):

@@ -18,7 +18,12 @@ _ROUNDING_ERROR = 1e-13
 @routine
 def proven_bound(rules: Rules, vertices: Vertices, at: int, places: int) -> float:
     """Return the bound from the duals in so many places; leave the reduced prices in the work."""
-    size, values, reduced, bound = len(rules.price), vertices.values[at], vertices.work[REDUCED], 0.0
+    size, values, reduced, bound = (
+        len(rules.price),
+        vertices.values[at],
+        vertices.work[REDUCED],
+        0.0,
+    )
     fill(reduced, 0.0, size)
     add_scaled(reduced, 1.0, rules.price, size)
     for place in range(places):
@@ -47,9 +52,13 @@ def tighten(rules: Rules, vertices: Vertices, at: int, room: float) -> None:
             if reduced[variable] - least > room:
                 upper[variable] = 0.0
         elif reduced[variable] > 0:
-            upper[variable] = min(upper[variable], lower[variable] + np.floor(room / reduced[variable]))
+            upper[variable] = min(
+                upper[variable], lower[variable] + np.floor(room / reduced[variable])
+            )
         elif reduced[variable] < 0:
-            lower[variable] = max(lower[variable], upper[variable] - np.floor(-room / reduced[variable]))
+            lower[variable] = max(
+                lower[variable], upper[variable] - np.floor(-room / reduced[variable])
+            )
 
 
 @routine

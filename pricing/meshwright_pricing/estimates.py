@@ -60,7 +60,7 @@ def restoration_floor(network: Network, prices: Prices, commodity: int) -> float
     for entry, state in enumerate(prices.state):
         if not network.states.lost[state, commodity]:
             floor += prices.distance[entry, traffic.source[commodity], traffic.target[commodity]]
-    return traffic.share[commodity] * floor
+    return float(traffic.share[commodity] * floor)
 
 
 @routine

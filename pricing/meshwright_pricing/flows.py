@@ -1,6 +1,6 @@
 """A list of paths with their flows, as flat arrays."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.compiling import routine
 
 STATE, COMMODITY, SOURCE, TARGET, BEGIN, END = range(6)
+POOLED = cast(int, np.int64(-1))
+"""The commodity of a restoration path that serves all traffic between its ends."""
 
 
 class Flows(NamedTuple):
@@ -17,7 +19,7 @@ class Flows(NamedTuple):
     """
 
     used: Ints
-    entry: Ints  # [path, STATE to END]; the commodity of a restoration path may be -1
+    entry: Ints  # [path, STATE to END]
     flow: Floats
     links: Ints
 

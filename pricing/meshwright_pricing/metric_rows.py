@@ -71,12 +71,12 @@ def add_metric_row(
     pairs: Ints,
 ) -> None:
     """Take in the next row, whose weights are in `metrics` already."""
-    row = program.count[ROWS]
+    row = program.used[ROWS]
     weight, distance = metrics.weight[row], metrics.distance[row]
     metrics.state[row], metrics.last_tight[row] = state, -1
     if state:
         live_distances(network, state, weight, parted, distance)
-    for column in range(1, program.count[COLUMNS]):
+    for column in range(1, program.used[COLUMNS]):
         commodity, path = program.group[column], path_of(program, column)
         unit = network.traffic.value[commodity] / program.demand[commodity]
         price = state_price(network, state, weight, distance, commodity, path, pairs)
@@ -98,7 +98,7 @@ def add_working_paths(
     lengths: Ints,
 ) -> int:
     """Add each commodity's path if it is its first, or cheaper than its key; return how many."""
-    pairs, before = np.empty((paths.shape[1], 2), np.int64), program.count[COLUMNS]
+    pairs, before = np.empty((paths.shape[1], 2), np.int64), program.used[COLUMNS]
     for commodity, length in enumerate(lengths):
         path, key = paths[commodity, :length], program.key[commodity]
         unit = network.traffic.value[commodity] / program.demand[commodity]
@@ -107,15 +107,15 @@ def add_working_paths(
             gain -= path_price(network, prices, commodity, path, pairs)
             if gain * unit <= 2 * DUAL_TOLERANCE:
                 continue
-        column = program.count[COLUMNS]
-        for row in range(program.count[ROWS]):
+        column = program.used[COLUMNS]
+        for row in range(program.used[ROWS]):
             weight, distance = metrics.weight[row], metrics.distance[row]
             price = state_price(
                 network, metrics.state[row], weight, distance, commodity, path, pairs
             )
             program.matrix[row, column] = unit * price
         append_column(program, commodity, path, hop_cost * unit * length)
-    return int(program.count[COLUMNS] - before)
+    return int(program.used[COLUMNS] - before)
 
 
 @kernel
@@ -128,13 +128,13 @@ def dual_prices(network: Network, program: Program, metrics: Metrics, is_exact: 
     links, nodes = metrics.weight.shape[1], metrics.distance.shape[1]
     duals = program.reduced[len(program.cost) :]
     entry_of, entries = np.zeros(len(network.states.dead), np.int64), 0
-    for row in range(program.count[ROWS]):
+    for row in range(program.used[ROWS]):
         if duals[row] > 1e-13 and metrics.state[row] and not entry_of[metrics.state[row]]:
             entries += 1
             entry_of[metrics.state[row]] = entries
     normal, states = np.zeros(links), np.zeros(entries, np.int64)
     weight, distance = np.zeros((entries, links)), np.zeros((entries, nodes, nodes))
-    for row in range(program.count[ROWS]):
+    for row in range(program.used[ROWS]):
         entry = entry_of[metrics.state[row]] - 1
         if duals[row] <= 1e-13:
             continue
@@ -156,11 +156,11 @@ def dual_prices(network: Network, program: Program, metrics: Metrics, is_exact: 
 @kernel
 def drop_idle_rows(program: Program, metrics: Metrics, before: int) -> None:
     """Drop the rows that are slack and were last tight before the given time."""
-    for row in range(program.count[ROWS] - 1, -1, -1):
+    for row in range(program.used[ROWS] - 1, -1, -1):
         if metrics.last_tight[row] >= before or program.place[len(program.cost) + row] >= 0:
             continue
         drop_row(program, row)
-        last = program.count[ROWS]
+        last = program.used[ROWS]
         metrics.state[row], metrics.last_tight[row] = metrics.state[last], metrics.last_tight[last]
         for link in range(metrics.weight.shape[1]):
             metrics.weight[row, link] = metrics.weight[last, link]

@@ -21,9 +21,9 @@ NONBASIC, KEY = -1, -2
 
 
 class Program(NamedTuple):
-    """The program, its basis and its solution. `count` tells how much of each array is used."""
+    """The program, its basis and its solution. `used` tells how much of each array is used."""
 
-    count: Ints  # by ROWS, COLUMNS and so on
+    used: Ints  # by ROWS, COLUMNS and so on
     matrix: Floats  # [row, column]
     limit: Floats
     cost: Floats
@@ -46,7 +46,7 @@ def new_program(rows: int, columns: int, groups: int, nodes: int) -> Program:
     """Allocate a program with room for so many rows, columns and groups."""
     variables = rows + columns
     return Program(
-        count=np.zeros(6, np.int64),
+        used=np.zeros(6, np.int64),
         matrix=np.zeros((rows, columns)),
         limit=np.zeros(rows),
         cost=np.zeros(columns),
@@ -69,7 +69,7 @@ def new_program(rows: int, columns: int, groups: int, nodes: int) -> Program:
 @routine
 def clear(program: Program, rows: int, groups: int) -> None:
     """Start over with empty rows and the overload. Each group's first column will be its key."""
-    count = program.count
+    count = program.used
     count[ROWS], count[COLUMNS], count[GROUPS] = rows, 1, groups
     count[TIGHT] = count[UPDATES] = 0
     program.cost[0], program.group[0], program.place[0] = 1.0, -1, NONBASIC
@@ -89,8 +89,8 @@ def path_of(program: Program, column: int) -> Ints:
 @routine
 def append_column(program: Program, group: int, path: Ints, cost: float) -> None:
     """Take in the next column, whose entries are in the matrix already."""
-    column = program.count[COLUMNS]
-    program.count[COLUMNS] += 1
+    column = program.used[COLUMNS]
+    program.used[COLUMNS] += 1
     program.group[column], program.cost[column] = group, cost
     program.place[column], program.value[column] = NONBASIC, 0.0
     program.path[column, 0] = len(path)
@@ -99,21 +99,21 @@ def append_column(program: Program, group: int, path: Ints, cost: float) -> None
     if program.key[group] < 0:
         program.key[group], program.place[column] = column, KEY
         program.value[column] = program.demand[group]
-        for row in range(program.count[ROWS]):
+        for row in range(program.used[ROWS]):
             program.key_load[row] += program.matrix[row, column] * program.demand[group]
 
 
 @routine
 def append_row(program: Program, limit: float) -> None:
     """Take in the next row, whose entries are in the matrix already."""
-    row = program.count[ROWS]
-    program.count[ROWS] += 1
+    row = program.used[ROWS]
+    program.used[ROWS] += 1
     entries = program.matrix[row]
     entries[0], program.limit[row], program.key_load[row] = -1.0, limit, 0.0
     program.place[len(program.cost) + row] = NONBASIC
-    for group in range(program.count[GROUPS]):
+    for group in range(program.used[GROUPS]):
         program.key_load[row] += entries[program.key[group]] * program.demand[group]
-    for place in range(program.count[TIGHT]):
+    for place in range(program.used[TIGHT]):
         column = program.basic[place]
         group = program.group[column]
         program.shift[place, row] = entries[column] - (entries[program.key[group]] if column else 0)
@@ -122,11 +122,11 @@ def append_row(program: Program, limit: float) -> None:
 @kernel
 def drop_columns(program: Program, dearer_than: float) -> None:
     """Drop the nonbasic paths whose reduced cost is above the threshold."""
-    for column in range(program.count[COLUMNS] - 1, 0, -1):
+    for column in range(program.used[COLUMNS] - 1, 0, -1):
         if program.place[column] != NONBASIC or program.reduced[column] <= dearer_than:
             continue
-        last = program.count[COLUMNS] = program.count[COLUMNS] - 1
-        for row in range(program.count[ROWS]):
+        last = program.used[COLUMNS] = program.used[COLUMNS] - 1
+        for row in range(program.used[ROWS]):
             program.matrix[row, column] = program.matrix[row, last]
         for position in range(program.path[last, 0] + 1):
             program.path[column, position] = program.path[last, position]
@@ -142,11 +142,11 @@ def drop_columns(program: Program, dearer_than: float) -> None:
 @routine
 def drop_row(program: Program, row: int) -> None:
     """Drop a row that is not tight; the last row takes its number."""
-    last = program.count[ROWS] = program.count[ROWS] - 1
+    last = program.used[ROWS] = program.used[ROWS] - 1
     slack, last_slack = len(program.cost) + row, len(program.cost) + last
-    for column in range(program.count[COLUMNS]):
+    for column in range(program.used[COLUMNS]):
         program.matrix[row, column] = program.matrix[last, column]
-    for place in range(program.count[TIGHT]):
+    for place in range(program.used[TIGHT]):
         program.shift[place, row] = program.shift[place, last]
     program.limit[row], program.key_load[row] = program.limit[last], program.key_load[last]
     program.place[slack] = program.place[last_slack]

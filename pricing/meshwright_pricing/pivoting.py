@@ -41,7 +41,9 @@ def solve(rules: Rules, vertices: Vertices, at: int, cutoff: float) -> tuple[flo
         if constraint < 0:
             return cost, pivots
         write_row(rules, vertices, at, constraint)
-        cost += violation * _pivot(vertices, at, constraint, violation, (2 * cutoff - cost) / violation)
+        cost += violation * _pivot(
+            vertices, at, constraint, violation, (2 * cutoff - cost) / violation
+        )
     return cost, 10 * size + 100
 
 
@@ -93,13 +95,20 @@ def _pivot(vertices: Vertices, at: int, constraint: int, violation: float, ample
 
     If no ray leads towards it, it gets an `ample` dual, and infinity is returned.
     """
-    values, ray, tight, live = vertices.values[at], vertices.ray[at], vertices.tight[at], vertices.live[at]
+    values, ray, tight, live = (
+        vertices.values[at],
+        vertices.ray[at],
+        vertices.tight[at],
+        vertices.live[at],
+    )
     point, dual, is_basic = values[POINT], values[DUAL], values[IS_BASIC]
     row, rate, size = vertices.work[ROW], vertices.work[RATE], len(ray)
     width = (live + STRIDE - 1) // STRIDE * STRIDE
     for place in range(live):
         bound = tight[place]
-        rate[place] = row[bound] if bound < size else -row[bound - size] if bound < 2 * size else 0.0
+        rate[place] = (
+            row[bound] if bound < size else -row[bound - size] if bound < 2 * size else 0.0
+        )
     for variable in range(size):
         add_scaled(rate, row[variable] * is_basic[variable], ray[variable], width)
     fill(rate[live:], 0.0, width - live)
@@ -128,5 +137,8 @@ def _pivot(vertices: Vertices, at: int, constraint: int, violation: float, ample
             ray[variable, chosen] = move
     if constraint < 2 * size:
         variable = constraint % size
-        point[variable], is_basic[variable] = values[LOWER if constraint < size else UPPER, variable], 0.0
+        point[variable], is_basic[variable] = (
+            values[LOWER if constraint < size else UPPER, variable],
+            0.0,
+        )
     return float(step)

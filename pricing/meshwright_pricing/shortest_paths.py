@@ -136,7 +136,7 @@ def all_distances(graph: Graph, weight: Floats, distance: Floats) -> None:
 
 @kernel
 def first_paths(graph: Graph, traffic: Traffic) -> tuple[Ints, Ints]:
-    """Return a path of fewest links for each commodity, and its length: 0 if none is short enough."""
+    """Return a path of fewest links for each commodity, and its length: 0 if it has none."""
     tree, weight = new_tree(graph), np.ones(len(graph.ends))
     paths = np.zeros((len(traffic.value), len(tree.via)), np.int64)
     lengths = np.zeros(len(traffic.value), np.int64)

@@ -42,18 +42,18 @@ _PIVOTS_BETWEEN_CHECKS = 500
 @kernel
 def optimise(program: Program, pivots: int) -> bool:
     """Resume from the program's basis, for about so many pivots; return whether it is optimal."""
-    end = program.count[PIVOTS] + pivots
+    end = program.used[PIVOTS] + pivots
     while True:
-        if compute_values(program) > 1e-12 or program.count[UPDATES] > 1000:
+        if compute_values(program) > 1e-12 or program.used[UPDATES] > 1000:
             invert(program)
             compute_values(program)
         compute_reduced_costs(program)
-        fill(program.work[NORM], 1.0, program.count[COLUMNS])
-        fill(program.work[NORM, len(program.cost) :], 1.0, program.count[ROWS])
+        fill(program.work[NORM], 1.0, program.used[COLUMNS])
+        fill(program.work[NORM, len(program.cost) :], 1.0, program.used[ROWS])
         is_feasible = _most_infeasible(program) < 0
         if is_feasible and _most_attractive(program) < 0:
             return True
-        if program.count[PIVOTS] >= end:
+        if program.used[PIVOTS] >= end:
             return False
         if not is_feasible:
             _perturb(program)
@@ -65,19 +65,19 @@ def optimise(program: Program, pivots: int) -> bool:
 @routine
 def _perturb(program: Program) -> None:
     """Make the reduced costs positive and unequal: most are 0, and the dual method would stall."""
-    columns = program.count[COLUMNS]
-    for index in range(columns + program.count[TIGHT]):
+    columns = program.used[COLUMNS]
+    for index in range(columns + program.used[TIGHT]):
         variable = _nonbasic_variable(program, index, columns)
         if variable >= 0:
-            scatter = (index + program.count[PIVOTS]) * 0.6180339887498949 % 1.0
+            scatter = (index + program.used[PIVOTS]) * 0.6180339887498949 % 1.0
             program.reduced[variable] = max(program.reduced[variable], 0.0) + 1e-8 * (1 + scatter)
 
 
 @routine
 def _most_infeasible(program: Program) -> int:
     value, norm, offset = program.value, program.work[NORM], len(program.cost)
-    chosen, score, size = -1, 0.0, program.count[TIGHT]
-    for index in range(2 * size + program.count[ROWS]):
+    chosen, score, size = -1, 0.0, program.used[TIGHT]
+    for index in range(2 * size + program.used[ROWS]):
         variable = _basic_variable(program, index, size, offset)
         if value[variable] < -PRIMAL_TOLERANCE and value[variable] ** 2 > score * norm[variable]:
             chosen, score = variable, value[variable] ** 2 / norm[variable]
@@ -103,9 +103,9 @@ def _nonbasic_variable(program: Program, index: int, columns: int) -> int:
 
 @routine
 def _most_attractive(program: Program) -> int:
-    reduced, norm, columns = program.reduced, program.work[NORM], program.count[COLUMNS]
+    reduced, norm, columns = program.reduced, program.work[NORM], program.used[COLUMNS]
     chosen, score = -1, 0.0
-    for index in range(columns + program.count[TIGHT]):
+    for index in range(columns + program.used[TIGHT]):
         variable = _nonbasic_variable(program, index, columns)
         if variable < 0 or reduced[variable] >= -DUAL_TOLERANCE:
             continue
@@ -119,15 +119,15 @@ def _primal_step(program: Program) -> bool:
     entering = _most_attractive(program)
     if entering < 0:
         return False
-    program.count[PIVOTS] += 1
+    program.used[PIVOTS] += 1
     compute_fall(program, entering)
     value, fall, norm = program.value, program.work[FALL], program.work[NORM]
-    size, offset = program.count[TIGHT], len(program.cost)
+    size, offset = program.used[TIGHT], len(program.cost)
     own_key = program.key[program.group[entering]] if 0 < entering < offset else -1
     # Harris's ratio test: of the variables that reach 0 about first, take the steadiest pivot.
     reach, leaving, steadiest = np.inf, -1, 0.0
     for is_second_pass in range(2):
-        for index in range(-1, 2 * size + program.count[ROWS]):
+        for index in range(-1, 2 * size + program.used[ROWS]):
             variable = own_key if index < 0 else _basic_variable(program, index, size, offset)
             if variable < 0 or fall[variable] <= _SMALLEST_PIVOT:
                 continue
@@ -144,13 +144,13 @@ def _primal_step(program: Program) -> bool:
     _move(program, entering, leaving, max(value[leaving], 0.0) / fall[leaving])
     if program.place[leaving] == KEY and not demote_key(program, leaving, entering):
         gain = program.reduced[entering]
-        for column in range(1, program.count[COLUMNS]):
+        for column in range(1, program.used[COLUMNS]):
             if program.group[column] == program.group[entering]:
                 program.reduced[column] -= gain
         return True
     compute_rate(program, leaving)
     rate, growth = program.work[RATE], norm[entering] / fall[leaving] ** 2
-    for column in range(program.count[COLUMNS]):
+    for column in range(program.used[COLUMNS]):
         norm[column] = max(norm[column], rate[column] ** 2 * growth)
     for place in range(size):
         slack = offset + program.tight[place]
@@ -164,14 +164,14 @@ def _dual_step(program: Program) -> bool:
     leaving = _most_infeasible(program)
     if leaving < 0:
         return False
-    program.count[PIVOTS] += 1
+    program.used[PIVOTS] += 1
     if program.place[leaving] == KEY:
         demote_key(program, leaving, leaving)
     compute_rate(program, leaving)
-    reduced, rate, columns = program.reduced, program.work[RATE], program.count[COLUMNS]
+    reduced, rate, columns = program.reduced, program.work[RATE], program.used[COLUMNS]
     reach, entering, steadiest = np.inf, -1, 0.0
     for is_second_pass in range(2):
-        for index in range(columns + program.count[TIGHT]):
+        for index in range(columns + program.used[TIGHT]):
             variable = _nonbasic_variable(program, index, columns)
             if variable < 0 or rate[variable] >= -_SMALLEST_PIVOT:
                 continue
@@ -186,8 +186,8 @@ def _dual_step(program: Program) -> bool:
     reduced[entering] = max(reduced[entering], 0.0)
     compute_fall(program, entering)
     fall, norm = program.work[FALL], program.work[NORM]
-    size, offset, growth = program.count[TIGHT], len(program.cost), norm[leaving] / steadiest**2
-    for index in range(2 * size + program.count[ROWS]):
+    size, offset, growth = program.used[TIGHT], len(program.cost), norm[leaving] / steadiest**2
+    for index in range(2 * size + program.used[ROWS]):
         variable = _basic_variable(program, index, size, offset)
         norm[variable] = max(norm[variable], fall[variable] ** 2 * growth)
     norm[entering] = max(growth, 1.0)
@@ -198,9 +198,9 @@ def _dual_step(program: Program) -> bool:
 @routine
 def _move(program: Program, entering: int, leaving: int, step: float) -> None:
     value, fall, offset = program.value, program.work[FALL], len(program.cost)
-    add_scaled(value, -step, fall, program.count[COLUMNS])
-    add_scaled(value[offset:], -step, fall[offset:], program.count[ROWS])
-    for place in range(program.count[TIGHT]):
+    add_scaled(value, -step, fall, program.used[COLUMNS])
+    add_scaled(value[offset:], -step, fall[offset:], program.used[ROWS])
+    for place in range(program.used[TIGHT]):
         value[offset + program.tight[place]] = 0.0
     value[entering], value[leaving] = step, 0.0
 
@@ -211,13 +211,13 @@ def _pivot(program: Program, entering: int, leaving: int) -> bool:
     pivot = program.work[FALL, leaving]
     if not abs(pivot - rate[entering]) <= 1e-6 * abs(pivot):
         # The two ways to the pivot disagree, so the inverse has drifted.
-        if program.count[UPDATES] == 0:
+        if program.used[UPDATES] == 0:
             forget_basis(program)
         invert(program)
         return False
     step = reduced[entering] / pivot
-    add_scaled(reduced, -step, rate, program.count[COLUMNS])
-    for place in range(program.count[TIGHT]):
+    add_scaled(reduced, -step, rate, program.used[COLUMNS])
+    for place in range(program.used[TIGHT]):
         reduced[offset + program.tight[place]] -= step * rate[offset + program.tight[place]]
     reduced[entering], reduced[leaving] = 0.0, -step
     exchange(program, entering, leaving)

@@ -55,7 +55,7 @@ def route_state(
     outcome = _route_greedily(graph, request, scaling, program, tree, metric, left, weight)
     if outcome != STALLS and not (outcome == FITS and scaling.hop_cost):
         return outcome
-    columns = program.count[COLUMNS]
+    columns = program.used[COLUMNS]
     clear(program, links, len(request.amount))
     for link in range(links):
         program.limit[link] = request.spare[link] / scaling.link[link]
@@ -70,7 +70,7 @@ def route_state(
         overload = program.value[0]
         if overload <= OVERLOAD_TOLERANCE and not scaling.hop_cost:
             return FITS
-        if program.count[COLUMNS] + len(request.amount) > len(program.cost):
+        if program.used[COLUMNS] + len(request.amount) > len(program.cost):
             drop_columns(program, -np.inf)
         violation, heaviest = 0.0, 0.0
         for link in range(links):
@@ -81,7 +81,7 @@ def route_state(
         per_link = scaling.hop_cost or tie_break * heaviest
         for link in range(links):
             weight[link] = np.inf if request.dead[link] else metric[link] + per_link
-        columns = program.count[COLUMNS]
+        columns = program.used[COLUMNS]
         for pair, source in enumerate(request.source):
             if pair == 0 or source != request.source[pair - 1]:
                 grow_tree(graph, weight, source, source, tree)
@@ -94,11 +94,11 @@ def route_state(
             if gain * request.amount[pair] / program.demand[pair] > 2 * DUAL_TOLERANCE:
                 _add_path(program, request, scaling, pair, path[:length])
         if scaling.hop_cost:
-            if columns == program.count[COLUMNS]:
+            if columns == program.used[COLUMNS]:
                 return FITS if overload <= OVERLOAD_TOLERANCE else STALLS
         elif violation > 0.9 * overload and (overload > 1e-4 or not tie_break):
             return OVERLOADS
-        elif columns == program.count[COLUMNS]:
+        elif columns == program.used[COLUMNS]:
             if not tie_break:
                 break
             tie_break = 0.0
@@ -107,7 +107,7 @@ def route_state(
 
 @routine
 def _add_path(program: Program, request: Request, scaling: Scaling, pair: int, path: Ints) -> None:
-    column, unit = program.count[COLUMNS], request.amount[pair] / program.demand[pair]
+    column, unit = program.used[COLUMNS], request.amount[pair] / program.demand[pair]
     for link in range(len(request.spare)):
         program.matrix[link, column] = 0.0
     for link in path:
@@ -126,7 +126,7 @@ def _route_greedily(
     left: Floats,
     weight: Floats,
 ) -> int:
-    """Route pair by pair on what is left. If that STALLS, each pair still has a path to start on."""
+    """Route pair by pair on what is left. If that STALLS, each pair still has a first path."""
     total, column, outcome, root = 0.0, 1, FITS, -1
     for amount in request.amount:
         total += amount
@@ -167,7 +167,7 @@ def _route_greedily(
             amount -= flow
             column += 1
         program.demand[pair] = request.amount[pair]
-    program.count[COLUMNS], program.count[GROUPS] = column, len(request.amount)
+    program.used[COLUMNS], program.used[GROUPS] = column, len(request.amount)
     return outcome
 
 

@@ -32,6 +32,7 @@ class CutSource(NamedTuple):
     layout: Layout
     families: Flags
     column: Ints  # [link variable of the master]: the variable whose `summed` value it is
+    stop: Flags
 
 
 @subkernel
@@ -51,7 +52,7 @@ def bound_node(
         if not -np.inf < found < cutoff:
             return bound, work
         tighten(rules, vertices, at, cutoff - found)
-        if gain < least_gain * (cutoff - bound):
+        if gain < least_gain * (cutoff - bound) or source.stop[0]:
             return bound, work
         for variable, column in enumerate(source.column):
             value = summed(rules, vertices.values[at], column)

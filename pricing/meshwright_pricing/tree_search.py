@@ -111,7 +111,7 @@ def _choose(
             continue
         for up in range(2):
             branch, distance = 2 * variable + up, 1 - down if up else down
-            if not stack.trials[branch] and distance > _TELLING_DISTANCE:
+            if not stack.trials[branch] and distance > _TELLING_DISTANCE and not source.stop[0]:
                 copy_vertex(vertices, at, at + 1)
                 restrict(rules, vertices.values[at + 1], variable, np.floor(value), up == 1)
                 bound, spent = bound_node(rules, vertices, at + 1, source, cutoff, 2 * _LEAST_GAIN)

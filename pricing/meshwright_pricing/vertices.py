@@ -109,7 +109,7 @@ def restart(rules: Rules, vertices: Vertices, at: int) -> None:
 
 @routine
 def write_row(rules: Rules, vertices: Vertices, at: int, constraint: int) -> float:
-    """Write a constraint's coefficients to the work's ROW; return its need, unless it is a bound."""
+    """Write a constraint's coefficients to the work's ROW; return its need, or 0 for a bound."""
     row, size = vertices.work[ROW], len(rules.price)
     rule = constraint - 2 * size
     if rule >= len(rules.need):

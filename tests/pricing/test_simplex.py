@@ -25,7 +25,7 @@ GROUPS, NODES, PAIRS = 6, 7, 6
 def assert_solves(program) -> None:
     """The values are feasible and as cheap as linprog's, and the duals prove it."""
     assert optimise(program, 10_000)
-    rows, columns = program.count[ROWS], program.count[COLUMNS]
+    rows, columns = program.used[ROWS], program.used[COLUMNS]
     matrix, limit = program.matrix[:rows, :columns], program.limit[:rows]
     cost, value = program.cost[:columns], program.value[:columns]
     member = program.group[:columns] == np.arange(GROUPS)[:, None]
@@ -48,7 +48,7 @@ def test_the_simplex_method_resumes_after_every_kind_of_change(seed, path_cost):
 
     def add_columns() -> None:
         for group in range(GROUPS):
-            program.matrix[:, program.count[COLUMNS]] = random.choice(entries, 20)
+            program.matrix[:, program.used[COLUMNS]] = random.choice(entries, 20)
             append_column(program, group, np.zeros(1, np.int64), path_cost * random.integers(4))
 
     clear(program, 8, GROUPS)
@@ -62,7 +62,7 @@ def test_the_simplex_method_resumes_after_every_kind_of_change(seed, path_cost):
         assert_solves(program)
         drop_columns(program, 0.3)
         for _ in range(4):
-            program.matrix[program.count[ROWS]] = random.choice(entries, 60)
+            program.matrix[program.used[ROWS]] = random.choice(entries, 60)
             append_row(program, float(random.integers(4, 12)))
         assert_solves(program)
 
@@ -107,7 +107,7 @@ def test_a_state_is_routed_in_exactly_enough_capacity(seed):
     outcome, program, _ = routed(graph, request)
     assert outcome == FITS
     load, carried = np.zeros(len(graph.ends)), np.zeros(PAIRS)
-    for column in range(1, program.count[COLUMNS]):
+    for column in range(1, program.used[COLUMNS]):
         pair, (length, *links) = program.group[column], program.path[column]
         assert nodes_along(graph, request.target[pair], links[:length])[-1] == request.source[pair]
         assert program.value[column] >= -1e-10

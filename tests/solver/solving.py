@@ -13,7 +13,7 @@ from tests.oracle.random_cases import random_case
 
 SEEDS = range(200, 236)
 ONE_THREAD, EVERYTHING = Limits(threads=1), Tuning()
-NO_HEURISTICS = Tuning(construction=False, local_search=False)
+NO_HEURISTICS = Tuning(construction=False, local_search=False, neighbourhoods=False)
 
 
 @cache

@@ -1,6 +1,7 @@
 """No row of the pool and no cut of a whole solve removes the oracle's optimum."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 import networkx
@@ -17,6 +18,8 @@ from tests.oracle.random_cases import random_case
 from tests.solver.solving import EVERYTHING, NO_HEURISTICS, SEEDS, reference, solve
 
 SLACK = 1 - 1e-7
+COVERS_ALONE = replace(NO_HEURISTICS, bands=False, rounding=False)
+"""A cover seldom beats the band that it comes from."""
 
 
 def board_of(seed: int) -> Board:
@@ -69,7 +72,7 @@ def test_no_cut_of_a_solve_removes_the_optimum(monkeypatch):
     for seed in filter(lambda seed: reference(seed).found, SEEDS):
         board = board_of(seed)
         units = board.links.units_for(reference(seed).links)
-        for tuning in (EVERYTHING, NO_HEURISTICS):
+        for tuning in (EVERYTHING, NO_HEURISTICS, COVERS_ALONE):
             solve(seed, tuning)
         while separated:
             assert separated.pop() @ units >= SLACK, seed

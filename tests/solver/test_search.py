@@ -81,7 +81,8 @@ def test_a_stop_at_any_moment_claims_nothing_false(tuning):
             statuses.add(design.status)
             if design.status in (Status.OPTIMAL, Status.INFEASIBLE):
                 break
-    assert statuses >= {Status.NO_DESIGN_FOUND, Status.FEASIBLE, Status.OPTIMAL}
+    assert statuses >= {Status.NO_DESIGN_FOUND, Status.OPTIMAL}
+    assert Status.FEASIBLE in statuses or not tuning.construction
 
 
 @pytest.mark.parametrize("seconds", [1e-6, 0.004, 0.02])

@@ -261,7 +261,8 @@ type ImportOptions struct {
 	Catalog *Source `protobuf:"bytes,2,opt,name=catalog,proto3" json:"catalog,omitempty"`
 	// Demands that replace the file's.
 	Demands *Source `protobuf:"bytes,3,opt,name=demands,proto3" json:"demands,omitempty"`
-	// How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER.
+	// How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER for traffic by
+	// direction, while lists of two-way demands stay as they are.
 	Directions Directions `protobuf:"varint,4,opt,name=directions,proto3,enum=meshwright.v1.Directions" json:"directions,omitempty"`
 	// What the file's coordinates are. Absent: COORDINATES_AUTO.
 	Coordinates Coordinates `protobuf:"varint,5,opt,name=coordinates,proto3,enum=meshwright.v1.Coordinates" json:"coordinates,omitempty"`

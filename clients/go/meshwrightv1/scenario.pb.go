@@ -342,7 +342,7 @@ type Limits struct {
 	TimeLimit *durationpb.Duration `protobuf:"bytes,1,opt,name=time_limit,json=timeLimit,proto3" json:"time_limit,omitempty"`
 	// Stop once (cost - lower_bound) / cost is at most this. 0: prove optimality.
 	Gap float64 `protobuf:"fixed64,2,opt,name=gap,proto3" json:"gap,omitempty"`
-	// The number of threads. 0: one on a server, and all cores in a local run.
+	// The number of threads. 0: one on a server, and up to 8 cores in a local run.
 	Threads int32 `protobuf:"varint,3,opt,name=threads,proto3" json:"threads,omitempty"`
 }
 

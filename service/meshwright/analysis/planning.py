@@ -26,6 +26,9 @@ from meshwright.solver.search import search
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.cache import ready_marker
 
+_MOST_THREADS = 8
+"""By default. Each has a pool and a stack of its own, and all share Python's lock."""
+
 
 @dataclass(slots=True)
 class Knowledge:
@@ -44,8 +47,8 @@ class Knowledge:
 
 def plan(
     instance: Instance,
-    scenario: Scenario = Scenario(),  # noqa: B008
-    limits: Limits = Limits(),  # noqa: B008
+    scenario: Scenario = Scenario(),
+    limits: Limits = Limits(),
     monitor: Monitor | None = None,
     start: Design | None = None,
 ) -> Design:
@@ -72,7 +75,7 @@ def plan_with(
     limits: Limits,
     monitor: Monitor | None,
     knowledge: Knowledge,
-    tuning: Tuning = Tuning(),  # noqa: B008
+    tuning: Tuning = Tuning(),
 ) -> Design:
     """Plan for valid input, building on what is known."""
     monitor = monitor or Monitor()
@@ -83,7 +86,9 @@ def plan_with(
             board = Board(problem, clock, limits.gap, delivery.on_change)
         board.rows += [CapacityRow(row.weight, row.need / problem.unit) for row in knowledge.rows]
         board.prove(knowledge.lower_bound)
-        search(board, knowledge.starts, limits.threads or available_cores(), tuning)
+        search(
+            board, knowledge.starts, limits.threads or min(available_cores(), _MOST_THREADS), tuning
+        )
     knowledge.rows += [
         CapacityRow(row.weight, row.need * problem.unit, row.states)
         for row in board.rows[len(knowledge.rows) :]

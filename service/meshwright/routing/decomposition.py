@@ -58,14 +58,14 @@ class Decomposition:
         self.work = 0
 
     def run(self, capacity: Floats, rounds: int | None) -> Verdict:
-        """Check the capacities; with `rounds`, give up after so many or on a hard pricing problem."""
+        """Check the capacities; with `rounds`, give up after so many or where pricing is hard."""
         self._working.set_capacity(capacity)
         idle_rounds = 0
         for _ in itertools.count() if rounds is None else range(rounds):
-            pivots = self._working.program.count[PIVOTS]
+            pivots = self._working.program.used[PIVOTS]
             if not self._optimise():
                 break
-            idle_rounds = idle_rounds + 1 if self._working.program.count[PIVOTS] == pivots else 0
+            idle_rounds = idle_rounds + 1 if self._working.program.used[PIVOTS] == pivots else 0
             if idle_rounds > _MOST_IDLE_ROUNDS:
                 raise NumericalTroubleError("new rows and paths change nothing")
             self._working.note_tight_rows()
@@ -81,11 +81,11 @@ class Decomposition:
 
     def _optimise(self) -> bool:
         program = self._working.program
-        before = int(program.count[PIVOTS])
+        before = int(program.used[PIVOTS])
         while not self._clock.stopped:
             is_optimal = optimise(program, 400)
-            pivots = int(program.count[PIVOTS]) - before
-            size = self._working.rows + int(program.count[COLUMNS])
+            pivots = int(program.used[PIVOTS]) - before
+            size = self._working.rows + int(program.used[COLUMNS])
             if is_optimal:
                 self.work += 40 + pivots * size // 100
                 return True

@@ -38,7 +38,7 @@ class WorkingProgram:
     @property
     def rows(self) -> int:
         """How many rows it has."""
-        return int(self.program.count[ROWS])
+        return int(self.program.used[ROWS])
 
     @property
     def overload(self) -> float:
@@ -73,7 +73,7 @@ class WorkingProgram:
         """Keep the new rows and the tight ones from being forgotten soon."""
         last_tight = self.metrics.last_tight[: self.rows]
         last_tight[last_tight < 0] = self._time
-        last_tight[self.program.tight[: self.program.count[TIGHT]]] = self._time
+        last_tight[self.program.tight[: self.program.used[TIGHT]]] = self._time
 
     def make_room(self) -> bool:
         """Make room for the rows of a scan. Returns False if that took a fresh start."""
@@ -87,7 +87,7 @@ class WorkingProgram:
 
     def _trim_columns(self, idle: int) -> None:
         """Keep about so many nonbasic paths: those of the lowest reduced cost."""
-        count = self.program.count
+        count = self.program.used
         busy = len(self.program.key) + count[TIGHT]
         if count[COLUMNS] > busy + idle:
             keep = busy + idle // 2

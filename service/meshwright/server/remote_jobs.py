@@ -1,7 +1,5 @@
 """A blocking client for long-running operations, which rides out a server's restart."""
 
-# ruff: noqa: B008  (the defaults are frozen)
-
 import secrets
 import time
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Runs of SCIP on the master: on all of it for a proof, or on a part for a better design."""
 
-import os
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -41,14 +39,12 @@ class BranchAndCut:
                 return
 
     def search_between(self, lower: Ints, upper: Ints) -> tuple[int, bool]:
-        """Search briefly within these link units; return the work, and whether it was exhaustive."""
+        """Search briefly within these link units; return the work, and whether that was all."""
         master = Master(self.board, NEIGHBOURHOOD)
         master.restrict(lower, upper)
         return self._run(master, NEIGHBOURHOOD, None)
 
-    def _run(
-        self, master: Master, strategy: Strategy, keep_up: KeepUp | None
-    ) -> tuple[int, bool]:
+    def _run(self, master: Master, strategy: Strategy, keep_up: KeepUp | None) -> tuple[int, bool]:
         board, model = self.board, master.model
         with ExitStack() as cleanup:
             cleanup.callback(model.free)
@@ -64,29 +60,11 @@ class BranchAndCut:
                 sepafreq=1,
             )
             model.addPyCons(model.createCons(handler, "routing"))
-            if os.environ.get("SCIP") and keep_up:
-                model.setParams(eval(os.environ["SCIP"]))
-            if os.environ.get("LOG") and keep_up:
-                model.hideOutput(False)
             if (seconds := board.clock.seconds_left) is not None:
                 # An interrupt does not reach the LP solver, but this limit does.
                 model.setParam("limits/time", min(max(seconds, 0.0), 1e19))
             cleanup.enter_context(board.clock.interrupting(master.interrupt))
             model.optimizeNogil()
-            if os.environ.get("LOG") == "2" and keep_up:
-                model.printStatistics()
-            if os.environ.get("NODES") and keep_up:
-                print(
-                    "  nodes",
-                    model.getNNodes(),
-                    "root",
-                    round(model.getDualboundRoot() / master.scale),
-                    "pool",
-                    len(self.pool),
-                    "metric",
-                    len(board.rows),
-                    end=" ",
-                )
             if handler.error:
                 raise handler.error
             status = model.getStatus()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from meshwright.solver.branch_and_cut import BranchAndCut
-from meshwright.solver.cutting import P, lowest
+from meshwright.solver.cutting import lowest
 from meshwright.solver.fractional_checks import FractionalChecks
 from meshwright.solver.judge import Judge, UndecidedError
 from meshwright.solver.subtrees import Subtree, Subtrees
@@ -31,7 +31,7 @@ class CompiledTree:
         self._board, self._pool, self._check = means.board, means.pool, means.check
         self._judge, self._tuning = Judge(means.board, means.pool, means.check), means.tuning
         size, links = len(self._form.rules.price), len(self._board.links.must_buy)
-        cuts = int(P("W", 2.5) * links) + 16
+        cuts = 5 * links // 2 + 16
         depth = min(_MOST_DEPTH, _STACK_BYTES // (8 * (size + 1) * (size + cuts)))
         self._vertices = new_vertices(depth, size, cuts)
         self._stack = new_stack(depth, subtrees.gain, subtrees.trials)
@@ -48,7 +48,7 @@ class CompiledTree:
         budget, bound = 0 if self._root_patience else _STEP_WORK, stack.bound[0]
         with board.clock.phase("compiled tree"):
             outcome, work = explore(self._form.rules, self._vertices, stack, source, cutoff, budget)
-        if self._root_patience and stack.bound[0] - bound < P("ROOTG", 0.01) * (cutoff - bound):
+        if self._root_patience and stack.bound[0] - bound < 0.01 * (cutoff - bound):
             self._root_patience -= 1
         if outcome == TOO_DEEP:
             self._hand_over(int(stack.last[0]))
@@ -61,7 +61,7 @@ class CompiledTree:
         return work
 
     def _take(self) -> bool:
-        if (subtree := self._subtrees.take(self)) is None:
+        if (subtree := self._subtrees.take(id(self))) is None:
             return False
         self._vertices.values[0, [LOWER, UPPER], : len(self._stack.whole)] = subtree.bounds
         self._vertices.live[0], self._since_handover = UNSOLVED, 0
@@ -74,9 +74,9 @@ class CompiledTree:
         self._since_handover += work
         is_wanted = self._is_shared and not len(self._subtrees)
         older = np.flatnonzero(bounds[:-1] < math.inf)
-        if len(older) and (is_wanted or self._since_handover > P("HAND", _WORK_BETWEEN_HANDOVERS)):
+        if len(older) and (is_wanted or self._since_handover > _WORK_BETWEEN_HANDOVERS):
             self._hand_over(int(older[0]))
-        self._subtrees.report(self, bounds.min(initial=math.inf))
+        self._subtrees.report(id(self), bounds.min(initial=math.inf))
 
     def _hand_over(self, at: int) -> None:
         bounds = self._vertices.values[at, [LOWER, UPPER], : len(self._stack.whole)]
@@ -88,11 +88,13 @@ class CompiledTree:
         with self._board.clock.phase("cuts"):
             pool.take_shared()
             pool.search(self._point, 1.5 if self._root_patience else 1.1)
-            near = lowest(pool.coverage(self._point), P("NEAR", _NEAR_ROWS))
+            near = lowest(pool.coverage(self._point), _NEAR_ROWS)
         columns = self._form.column[: len(self._point)]
         families = np.array(self._tuning.families)
-        tightest = max(P("K", _TIGHTEST_ROWS), len(links.must_buy) // (1 if self._root_patience else P("KD", 2)))
-        return CutSource(pool.rows, near, tightest, links.layout, families, columns)
+        tightest = max(_TIGHTEST_ROWS, len(links.must_buy) // (1 if self._root_patience else 2))
+        return CutSource(
+            pool.rows, near, tightest, links.layout, families, columns, self._board.clock.flag
+        )
 
     def _settle(self, values: Floats) -> None:
         self._point = values[: len(self._point)]

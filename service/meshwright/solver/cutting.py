@@ -1,6 +1,5 @@
 """Finding cuts for the master's points."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,6 @@ from meshwright.solver.pool import RowPool
 from meshwright.solver.tuning import Strategy, Tuning
 from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.separation import select_cuts, separate
-
-P = lambda k, d: type(d)(os.environ.get(k, d))
 
 _ROOT_ROWS, _ROOT_CUTS = 200, 20
 _NEAR_ROWS, _ROUNDS_BETWEEN_SEARCHES = 1000, 10
@@ -58,7 +55,7 @@ class Cutting:
             cuts = self.from_rows(point, lowest(coverage, _ROOT_ROWS * self._size), most)
         if len(cuts) < most // 4:
             return cuts + self.from_rows(point, self._checks.rows(point), _ROOT_CUTS)
-        if coverage.min() > P("MINCOV", 0.9):
+        if coverage.min() > 0.9:
             return cuts + self.from_rows(point, self._checks.rows_if_due(point, 1), _ROOT_CUTS)
         return cuts
 
@@ -76,7 +73,7 @@ class Cutting:
             cuts = self.from_rows(point, self._near[tightest], strategy.cuts_per_round)
         self._rounds += 1
         if self._tuning.checks_in_tree:
-            rows = self._checks.rows_if_due(point, P("TCHECK", 3) * self._size)
+            rows = self._checks.rows_if_due(point, 3 * self._size)
             self._near = np.concatenate([self._near, rows])
             cuts += self.from_rows(point, rows, _ROOT_CUTS)
         return cuts

@@ -15,26 +15,25 @@ class FractionalChecks:
 
     def __init__(self, board: Board, pool: RowPool, check: RoutingCheck) -> None:
         self._board, self._pool, self._check = board, pool, check
-        self._inner: Floats | None = None
+        self._routable: Floats | None = None
         self._wait, self._waited = 1, 0
 
     def rows(self, point: Floats) -> Ints:
-        """Check the point now."""
-        board, links = self._board, self._board.links
-        capacity = links.capacity(point) * _EASE
-        import os
-        io = float(os.environ.get("IO", 0.5))
+        """Check the point now.
+
+        The check starts halfway to routable capacities. A row found there refutes the point too,
+        and lies much nearer to the routable ones than a row found at the point itself.
+        """
+        board, capacity = self._board, self._board.links.capacity(point) * _EASE
+        if self._routable is None and board.best:
+            self._routable = board.links.exact_capacity(board.best.units)
         with board.clock.phase("routing check"):
-            if self._inner is None and board.best and io:
-                self._inner = links.exact_capacity(board.best.units)
-            if self._inner is not None:
-                between = io * self._inner + (1 - io) * capacity
-                verdict = self._check.attempt(between, _ROUNDS)
-                if verdict.rows:
-                    return self._pool.add_own(verdict.rows)
-                self._inner = between
-            verdict = self._check.attempt(capacity, _ROUNDS)
-        return self._pool.add_own(verdict.rows)
+            if self._routable is not None:
+                halfway = (self._routable + capacity) / 2
+                if rows := self._check.attempt(halfway, _ROUNDS).rows:
+                    return self._pool.add_own(rows)
+                self._routable = halfway
+            return self._pool.add_own(self._check.attempt(capacity, _ROUNDS).rows)
 
     def rows_if_due(self, point: Floats, least_wait: int) -> Ints:
         """Check one point in every so many: twice as many after a check that found nothing."""

@@ -38,7 +38,7 @@ def _guarded(on_failure: Any) -> Callable[[Callable[..., Any]], Callable[..., Re
     return decorate
 
 
-class RoutingHandler(Conshdlr):  # type: ignore[misc]
+class RoutingHandler(Conshdlr):
     """Cuts off fractional points, and admits an integer one only with a routing."""
 
     def __init__(

@@ -1,17 +1,14 @@
 """When the heuristics run. They are paced by counts of work, so one thread always acts alike."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from meshwright.solver.board import Board
-from meshwright.solver.cutting import P
 
 _HEAD_START = 20_000
-_PATIENCE = 60
-"""For so many steps after a success they get the largest share, however dear the steps are."""
-_STEADY_SHARE, _LARGEST_SHARE = 0.08, 2.0
-"""Their work for each unit of the tree's: once they find nothing more, and while they do."""
+_FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 1e8
+"""Their work for each unit of the trees' while they find nothing; it rises as a search drags on."""
+_LARGEST_SHARE = 2.0
 
 
 @dataclass(slots=True)
@@ -37,16 +34,15 @@ class Heuristics:
 
     def __init__(self, board: Board, heuristics: list[Heuristic]) -> None:
         self._board, self._heuristics = board, heuristics
-        self._work = self._tree_work = self._work_at_success = self._idle_steps = 0
+        self._work = self._tree_work = self._work_at_success = 0
 
     def keep_up(self, tree_work: int) -> None:
         """Do the work that is due after the tree has done this much more."""
         board = self._board
         self._tree_work += tree_work
         while not board.clock.stopped:
-            due = P("HEUR", _STEADY_SHARE) * self._tree_work + P("SUCC", 1.5) * self._work_at_success
-            if self._idle_steps < P("PAT", _PATIENCE):
-                due = math.inf
+            share = min(_FIRST_SHARE + self._tree_work / _LONG_SEARCH, _LAST_SHARE)
+            due = share * self._tree_work + 2.0 * self._work_at_success
             ready = [each for each in self._heuristics if each.delay <= self._tree_work]
             if not ready or self._work >= _HEAD_START + min(due, _LARGEST_SHARE * self._tree_work):
                 return
@@ -55,15 +51,7 @@ class Heuristics:
             if work is None:
                 self._heuristics.remove(chosen)
                 continue
-            self._work, self._idle_steps = self._work + work, self._idle_steps + 1
+            self._work += work
             chosen.debt += work
             if board.cost < cost:
-                if P("WHO", 0):
-                    print(
-                        "   by",
-                        self._heuristics.index(chosen) - len(self._heuristics),
-                        round(board.clock.seconds, 1), self._work, self._tree_work,
-                        board.cost,
-                    )
-                self._idle_steps = 0
                 self._work_at_success, chosen.debt = self._work, 0.7 * chosen.debt

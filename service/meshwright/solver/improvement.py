@@ -6,7 +6,6 @@ import numpy as np
 
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
-from meshwright.solver.cutting import P
 from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
 from meshwright_pricing.annealing import anneal
@@ -17,6 +16,7 @@ _WORKING_ROWS, _NEW_ROWS = 1200, 100
 _CHECK_ROUNDS = 400
 _MOST_CHECKS = 15
 """A search that is refuted this often has gone where the rows know too little."""
+_FEW_LINKS = 30
 _MET = 1 - 1e-10
 
 
@@ -29,7 +29,9 @@ class Improvement:
         self._board, self._rungs, self._pool, self._check = board, rungs, pool, check
         self._market, self._random = rungs.market(), np.random.default_rng(seed)
         self._working: Ints = np.zeros(0, np.int64)
-        self._floors, self._reach = np.zeros((0, 0)), 1.0
+        self._floors = np.zeros((0, 0))
+        self._reach = min((_FEW_LINKS / len(board.links.must_buy)) ** 2, 1.0)
+        """The share of the links that a search may lower; it follows what the rows can foresee."""
         self._searches = self._checks = self._work = 0
 
     def search(self) -> Iterator[int]:
@@ -44,13 +46,14 @@ class Improvement:
             capacity = board.links.exact_capacity(best.units if best else 0 * board.links.most)
         rungs = self._rungs.covering(capacity)
         self._floors = self._floor_rows(rungs, is_free)
-        moves = int(4 * len(rungs) * min(3 * self._reach, 1) * 2 ** random.uniform(0, min(self._searches / 2, 6)))
+        effort = min(3 * self._reach, 1) * 2 ** random.uniform(0, min(self._searches / 3, 6))
+        moves = int(4 * len(rungs) * effort)
         heat = 0.3 * random.random() * self._rungs.ladders.cost[rungs].mean()
         slack = self._slack(rungs, 1.3)
         self._working = np.sort(np.argsort(slack, kind="stable")[:_WORKING_ROWS])
         cost, self._checks = self._anneal(rungs, moves, heat), 0
         while cost < min(board.cost * (1 - 1e-9), self._market.misfit):
-            if best and self._checks == P("MAXCH", _MOST_CHECKS):
+            if best and self._checks == _MOST_CHECKS:
                 break
             yield self._take_work()
             violated, before = self._violated_rows(rungs), rungs.copy()
@@ -60,8 +63,7 @@ class Improvement:
             cost = self._anneal(rungs, moves, 0.3 * heat)
             if (rungs == before).all():
                 break
-        if P("WHO", 0) > 1: print("      reach", round(self._reach,2), self._checks, cost, round(board.clock.seconds,1))
-        self._reach = min(self._reach * (0.5 if self._checks == P("MAXCH", _MOST_CHECKS) else 1.25), 1.5)
+        self._reach = min(self._reach * (0.5 if self._checks == _MOST_CHECKS else 1.25), 1.5)
         yield self._take_work()
 
     def _floor_rows(self, rungs: Ints, is_free: bool) -> Floats:
@@ -71,19 +73,14 @@ class Improvement:
         return np.eye(len(rungs))[:, is_held] / capacity[is_held]
 
     def _violated_rows(self, rungs: Ints) -> Ints:
-        """Return rows that cut the rungs off; with none, the board gets them if they are routable."""
+        """Return rows that cut the rungs off. If they are routable, the board gets them."""
         slack = self._slack(rungs, 1.0)
         violated = np.flatnonzero(slack < _MET)
         if len(violated):
             return violated[np.argsort(slack[violated], kind="stable")[:_NEW_ROWS]]
         before, self._checks = self._check.work, self._checks + 1
         with self._board.clock.phase("routing check"):
-            cap, verdict = self._rungs.ladders.capacity[rungs], None
-            if P("LSIO", 0.) and self._board.best:
-                io = P("LSIO", 0.)
-                verdict = self._check.attempt(io * self._board.links.exact_capacity(self._board.best.units) + (1 - io) * cap, _CHECK_ROUNDS)
-            if not (verdict and verdict.rows):
-                verdict = self._check.attempt(cap, _CHECK_ROUNDS)
+            verdict = self._check.attempt(self._rungs.ladders.capacity[rungs], _CHECK_ROUNDS)
         self._work += self._check.work - before
         if verdict.flows is not None:
             self._board.offer(self._rungs.units(rungs), verdict.flows)
@@ -103,8 +100,9 @@ class Improvement:
         with self._board.clock.phase("local search"):
             weight = dense_weights(self._pool.rows, self._working, len(rungs))
             weight = np.ascontiguousarray(np.hstack([weight, self._floors]))
+            per_move = 2 + len(rungs) // (2 if self._board.nodes.equipped else 4)
             seed = int(self._random.integers(2**31))
-            self._work += (moves + 1) * (len(rungs) // 8 + len(self._working) // 150 + 1)
+            self._work += (moves + 1) * (per_move + len(self._working) // 100)
             return anneal(self._market, weight, rungs, moves, heat, seed, self._board.clock.flag)
 
     def _take_work(self) -> int:

@@ -52,7 +52,10 @@ class LinkOffers:
             [[item.interfaces.get(kind, 0) for kind in self.interfaces] for item in items], np.int64
         ).reshape(len(items), len(self.interfaces))
         self.layout = Layout(
-            *marks,
+            first=marks[0],
+            first_module=marks[1],
+            end=marks[2],
+            setup=marks[3],
             capacity=np.array([item.capacity for item in items], np.float64) / problem.unit,
             installed=np.array([link.installed_capacity for link in instance.links]) / problem.unit,
         )
@@ -132,7 +135,7 @@ class LinkOffers:
                     enough = layout.capacity[levels].searchsorted(
                         design.capacity / self._problem.unit
                     )
-                    top = items.index(design) if design in items else min(enough, len(items) - 1)
+                    top = items.index(design) if design in items else int(enough)
                     units[levels[: top + 1]] = 1
             for module in range(layout.first_module[index], layout.end[index]):
                 item = self._variables[module].item
@@ -166,7 +169,7 @@ class LinkOffers:
         return marks
 
     def _undominated(self, levels: list[_Variable]) -> list[_Variable]:
-        """Between plain sites more capacity does no harm, so a dearer, smaller design is useless."""
+        """Between plain sites more capacity does no harm, so drop dearer, smaller designs."""
 
         def of_use(level: _Variable) -> float:
             return min(level.item.capacity if level.item else 0.0, self._most_load)

@@ -15,7 +15,7 @@ from meshwright_pricing.arrays import Flags, Floats, Ints
 
 Variable = Any
 
-_SETTINGS = {
+_SETTINGS: dict[str, float | str] = {
     # None of these can see the rows that are still to come.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
@@ -116,7 +116,7 @@ class Master:
         return units, Fitting(chassis, whole[len(self._chassis) :])
 
     def _objective(self, prices: Floats) -> Floats:
-        return np.minimum(prices, self._dearest) * self.scale
+        return np.array(np.minimum(prices, self._dearest) * self.scale)
 
     def _add_count(self, most: int, price: float, owned: int) -> Variable:
         kind = "B" if most == 1 else "I"
@@ -162,7 +162,7 @@ class Master:
         for lower, higher in itertools.pairwise(levels):
             model.addCons(higher <= lower)
 
-        def by_chassis(amounts: Floats, without: float = 0.0) -> Any:
+        def by_chassis(amounts: Floats | Ints, without: float = 0.0) -> Any:
             return without + _dot(np.diff(amounts, prepend=without), levels)
 
         is_incident = (self._board.problem.network.graph.ends == node).any(axis=1)

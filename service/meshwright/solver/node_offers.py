@@ -102,7 +102,7 @@ class NodeOffers:
         return Fitting(chassis, cards)
 
     def holds(self, units: Ints, fitting: Fitting) -> bool:
-        """Whether a fitting serves the links, free of the tolerances of the solver that chose it."""
+        """Whether a fitting serves the links, without the tolerances of the LP that chose it."""
         hardware, (capacity, ports) = self.hardware, self.needs(units)
         for node in self.equipped:
             chassis, offered = fitting.chassis[node], self.cards_at(node)

@@ -4,7 +4,6 @@ import time
 
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.compiled_tree import CompiledTree
-from meshwright.solver.cutting import P
 from meshwright.solver.heuristics import Heuristics
 from meshwright.solver.subtrees import SharedSubtrees, Subtrees
 
@@ -14,6 +13,8 @@ _KEEPS_UP = 2.0
 """Its gap may be this many times SCIP's: depth first, its bound rises late."""
 _TRIAL_WORK = 12_000_000
 """Until then it counts as keeping up, since it often ends with its bound far behind."""
+_DESIGN_BIAS = 20
+"""While the tree lags, an assisting thread counts each step so many times for the heuristics."""
 _IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
 
 
@@ -34,14 +35,11 @@ class Pacing:
         if (subtrees := self._shared.get()) is None:
             return
         subtrees.rival_bound = bound
-        self._credit += work * (P("AHEAD", _SHARE_AHEAD) if self._keeps_up(subtrees) else _SHARE_BEHIND)
+        self._credit += work * (_SHARE_AHEAD if self._keeps_up(subtrees) else _SHARE_BEHIND)
         while self._credit > 0 and not self._board.clock.stopped:
             spent = self._step(subtrees)
             self._credit = self._credit - spent if spent else 0.0
             self._heuristics.keep_up(spent)
-            self.spent = getattr(self, "spent", 0) + spent
-            if P("PACE", 0) and self._board.clock.seconds > getattr(self, "t", 0):
-                self.t = self._board.clock.seconds + P("PACE", 0); print("    pace", round(self.t), round(bound), f'{subtrees.bound:.0f}', round(self._board.cost), self.spent, self._heuristics._tree_work, self._heuristics._work, len(subtrees))
 
     def assist(self) -> None:
         """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
@@ -49,15 +47,17 @@ class Pacing:
             subtrees = self._shared.get()
             spent = self._step(subtrees) if subtrees is not None else 0
             if subtrees is None or not self._keeps_up(subtrees):
-                spent = 20 * (spent or _IDLE_WORK)
-                time.sleep(_IDLE_SECONDS)
+                self._heuristics.keep_up(_DESIGN_BIAS * (spent or _IDLE_WORK))
+            else:
+                self._heuristics.keep_up(spent)
             if not spent:
                 time.sleep(_IDLE_SECONDS)
-            self._heuristics.keep_up(spent)
 
     def _keeps_up(self, subtrees: Subtrees) -> bool:
         cost = self._board.cost
-        return self._work < _TRIAL_WORK or cost - subtrees.bound <= P("KEEP", _KEEPS_UP) * (cost - subtrees.rival_bound)
+        return self._work < _TRIAL_WORK or cost - subtrees.bound <= _KEEPS_UP * (
+            cost - subtrees.rival_bound
+        )
 
     def _step(self, subtrees: Subtrees) -> int:
         self._tree = self._tree or CompiledTree(subtrees, self._means, self._is_shared)

@@ -94,7 +94,7 @@ class Rungs:
             marks = np.geomspace(capacity[kept[1]], capacity[kept[-1]], _MOST_RUNGS - 1)
             places = np.searchsorted(capacity[kept], marks).clip(max=len(kept) - 1)
             kept = kept[np.unique([0, *places, len(kept) - 1])]
-        return mixes[kept]
+        return np.array(mixes[kept])
 
     def _rate(self, link: int, mixes: Ints) -> tuple[Floats, Floats, Floats]:
         """Return each mix's capacity, its cost, and its cost with the node equipment it takes."""

@@ -10,14 +10,13 @@ from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.construction import PASSES_IN_CYCLE, Construction
-from meshwright.solver.cutting import P
 from meshwright.solver.heuristics import Heuristic, Heuristics, repeated
 from meshwright.solver.improvement import Improvement
 from meshwright.solver.neighbourhoods import Neighbourhoods
 from meshwright.solver.pacing import Pacing
-from meshwright.solver.subtrees import SharedSubtrees
 from meshwright.solver.pool import RowPool
 from meshwright.solver.rungs import Rungs
+from meshwright.solver.subtrees import SharedSubtrees
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Ints
 
@@ -84,7 +83,7 @@ def _heuristics(
         chosen.append(Heuristic(construction.cycles()))
     if tree.tuning.local_search:
         chosen.append(Heuristic(repeated(Improvement(board, rungs, tree.pool, check, seed).search)))
-    if tree.tuning.neighbourhoods and P("LNS", 1):
+    if tree.tuning.neighbourhoods:
         neighbourhoods = Neighbourhoods(dataclasses.replace(tree, check=check), seed)
         chosen.append(Heuristic(iter(neighbourhoods.search, None), _NEIGHBOURHOOD_DELAY))
     return Heuristics(board, chosen)

@@ -213,7 +213,7 @@ class Limits(_message.Message):
     gap: _builtins.float
     """Stop once (cost - lower_bound) / cost is at most this. 0: prove optimality."""
     threads: _builtins.int
-    """The number of threads. 0: one on a server, and all cores in a local run."""
+    """The number of threads. 0: one on a server, and up to 8 cores in a local run."""
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
         """Stop after this long with the best design and bound. Absent: the server's limit per job."""

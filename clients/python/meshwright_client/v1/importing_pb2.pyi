@@ -141,7 +141,9 @@ class ImportOptions(_message.Message):
     DECIMAL_MARK_FIELD_NUMBER: _builtins.int
     ENCODING_FIELD_NUMBER: _builtins.int
     directions: Global___Directions.ValueType
-    """How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER."""
+    """How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER for traffic by
+    direction, while lists of two-way demands stay as they are.
+    """
     coordinates: Global___Coordinates.ValueType
     """What the file's coordinates are. Absent: COORDINATES_AUTO."""
     decimal_mark: Global___DecimalMark.ValueType

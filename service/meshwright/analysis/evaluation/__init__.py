@@ -48,7 +48,7 @@ def evaluate(
     instance: Instance,
     design: Design,
     scenario: Scenario,
-    limits: Limits = Limits(),  # noqa: B008
+    limits: Limits = Limits(),
     monitor: Monitor | None = None,
 ) -> Evaluation:
     """Tell whether some routing lets the design's equipment survive the scenario.

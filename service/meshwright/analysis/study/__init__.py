@@ -18,8 +18,8 @@ __all__ = ["assemble", "compare", "plan_problems", "scenarios"]
 
 def compare(
     instance: Instance,
-    plan: StudyPlan = StudyPlan(),  # noqa: B008
-    limits: Limits = Limits(),  # noqa: B008
+    plan: StudyPlan = StudyPlan(),
+    limits: Limits = Limits(),
     monitor: Monitor | None = None,
 ) -> Study:
     """Solve every cell of the plan. The time limit holds for each cell; a stop ends them all.

@@ -68,7 +68,8 @@ export type ImportOptions = Message<"meshwright.v1.ImportOptions"> & {
   demands?: Source | undefined;
 
   /**
-   * How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER.
+   * How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER for traffic by
+   * direction, while lists of two-way demands stay as they are.
    *
    * @generated from field: meshwright.v1.Directions directions = 4;
    */

@@ -112,7 +112,7 @@ export type Limits = Message<"meshwright.v1.Limits"> & {
   gap: number;
 
   /**
-   * The number of threads. 0: one on a server, and all cores in a local run.
+   * The number of threads. 0: one on a server, and up to 8 cores in a local run.
    *
    * @generated from field: int32 threads = 3;
    */
