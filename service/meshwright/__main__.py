@@ -1,8 +1,6 @@
 """`python -m meshwright`."""
 
-import sys
-
-from meshwright.cli.main import main
+from meshwright.cli.main import run_as_program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_as_program()

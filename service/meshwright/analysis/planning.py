@@ -1,6 +1,5 @@
 """Plan a network: validate, search, and let only audited designs leave."""
 
-import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,7 +8,7 @@ from meshwright.analysis.delivery import Delivery
 from meshwright.model.design import Design
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
-from meshwright.model.instance import Demand, Instance, Link, LinkEquipment, Node, NodeDesign
+from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario
 from meshwright.model.validation import (
@@ -22,6 +21,7 @@ from meshwright.routing.clock import Clock
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.verdict import CapacityRow
 from meshwright.solver.board import Board
+from meshwright.solver.precompiling import SAMPLE, precompile
 from meshwright.solver.search import search
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.cache import ready_marker
@@ -86,9 +86,8 @@ def plan_with(
             board = Board(problem, clock, limits.gap, delivery.on_change)
         board.rows += [CapacityRow(row.weight, row.need / problem.unit) for row in knowledge.rows]
         board.prove(knowledge.lower_bound)
-        search(
-            board, knowledge.starts, limits.threads or min(available_cores(), _MOST_THREADS), tuning
-        )
+        threads = limits.threads or min(available_cores(), _MOST_THREADS)
+        search(board, knowledge.starts, threads, tuning)
     knowledge.rows += [
         CapacityRow(row.weight, row.need * problem.unit, row.states)
         for row in board.rows[len(knowledge.rows) :]
@@ -103,15 +102,11 @@ def available_cores() -> int:
 
 def warm_up() -> None:
     """Load every kernel, compiling those that are not cached, so that no request waits for it."""
-    line, pairs = LinkEquipment("line", 3.0, 1.0), list(itertools.combinations("ABCD", 2))
-    instance = Instance(
-        nodes=tuple(Node(name, designs=(NodeDesign("box", 100.0),)) for name in "ABCD"),
-        links=tuple(Link(a + b, a, b, modules=(line,)) for a, b in pairs),
-        demands=tuple(Demand(a + b, a, b, 2.0) for a, b in pairs),
-    )
+    if not ready_marker().exists() and available_cores() > 1:
+        precompile()
     for restoration in (Restoration.NONE, Restoration.RESERVATION):
         scenario = Scenario(restoration, (FailureKind.LINKS,), allow_unprotected=True)
-        plan_with(instance, scenario, Limits(threads=1), None, Knowledge())
+        plan_with(SAMPLE, scenario, Limits(threads=1), None, Knowledge())
     ready_marker().touch()
 
 

@@ -4,10 +4,12 @@ A command module has `add_arguments(parser)` and `run(arguments) -> ExitStatus`.
 """
 
 import argparse
+import gc
 import importlib
 import io
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.terminal import complain
@@ -37,6 +39,8 @@ FLAGS = {
     "limits.threads": "--threads",
 }
 """The flag behind each field that a problem may name."""
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _ShowVersion(argparse.Action):
@@ -72,6 +76,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(traceback.format_exc().split("\n")[:-1])
         complain(["meshwright failed: this is a fault in the program, not in your input."])
         return ExitStatus.FAULT
+
+
+def run_as_program() -> NoReturn:
+    """Be the `meshwright` command."""
+    # Collecting among all that Numba loads takes a quarter of a small solve's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
