@@ -36,7 +36,7 @@ class CompiledTree:
         self._vertices = new_vertices(depth, size, cuts)
         self._stack = new_stack(depth, subtrees.gain, subtrees.trials)
         self._point = np.zeros(len(self._board.links.most))
-        self._checks = FractionalChecks(means.board, means.pool, means.check)
+        self._checks = FractionalChecks(means.board, means.pool, means.check, means.tuning)
         self._root_patience, self._since_handover = _ROOT_PATIENCE, 0
 
     def step(self) -> int:

@@ -16,6 +16,8 @@ _ROOT_ROWS, _ROOT_CUTS = 200, 20
 _NEAR_ROWS, _ROUNDS_BETWEEN_SEARCHES = 1000, 10
 """In the tree only the rows that were near a recent point are looked at."""
 _PARALLEL = 0.95
+_FAR_SHORT = 0.9
+"""While known rows are covered less than this, dearer searches for new ones can wait."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +39,7 @@ class Cutting:
         self._families = np.array(tuning.families)
         self._near: Ints = np.zeros(0, np.int64)
         self._rounds = 0
-        self._checks = FractionalChecks(board, pool, check)
+        self._checks = FractionalChecks(board, pool, check, tuning)
         self._size = max(1, len(board.links.must_buy) // 20)
 
     def at_root(self, point: Floats) -> list[Cut]:
@@ -46,7 +48,7 @@ class Cutting:
         with self._board.clock.phase("cuts"):
             pool.take_shared()
             coverage = pool.coverage(point)
-            if (coverage < 0.9).sum() < _ROOT_ROWS:
+            if (coverage < _FAR_SHORT).sum() < _ROOT_ROWS:
                 first = len(pool)
                 pool.search(point, 1.5, 2)
                 if self._tuning.partitions and not self._board.problem.failures:
@@ -55,7 +57,7 @@ class Cutting:
             cuts = self.from_rows(point, lowest(coverage, _ROOT_ROWS * self._size), most)
         if len(cuts) < most // 4:
             return cuts + self.from_rows(point, self._checks.rows(point), _ROOT_CUTS)
-        if coverage.min() > 0.9:
+        if coverage.min() > _FAR_SHORT:
             return cuts + self.from_rows(point, self._checks.rows_if_due(point, 1), _ROOT_CUTS)
         return cuts
 

@@ -3,6 +3,7 @@
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.pool import RowPool
+from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Floats, Ints
 
 _ROUNDS = 100
@@ -13,9 +14,10 @@ _EASE = 1 + 1e-4
 class FractionalChecks:
     """Adds the rows that refute a point to the pool, and returns their numbers."""
 
-    def __init__(self, board: Board, pool: RowPool, check: RoutingCheck) -> None:
+    def __init__(self, board: Board, pool: RowPool, check: RoutingCheck, tuning: Tuning) -> None:
         self._board, self._pool, self._check = board, pool, check
         self._routable: Floats | None = None
+        self._goes_halfway = tuning.halfway_checks
         self._wait, self._waited = 1, 0
 
     def rows(self, point: Floats) -> Ints:
@@ -25,7 +27,7 @@ class FractionalChecks:
         and lies much nearer to the routable ones than a row found at the point itself.
         """
         board, capacity = self._board, self._board.links.capacity(point) * _EASE
-        if self._routable is None and board.best:
+        if self._routable is None and board.best and self._goes_halfway:
             self._routable = board.links.exact_capacity(board.best.units)
         with board.clock.phase("routing check"):
             if self._routable is not None:

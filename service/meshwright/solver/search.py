@@ -20,8 +20,8 @@ from meshwright.solver.subtrees import SharedSubtrees
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Ints
 
-_NEIGHBOURHOOD_DELAY = 2_000_000
-"""A search that is over sooner gains nothing from them."""
+_LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
+"""Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
 
 
 def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuning) -> None:
@@ -85,7 +85,8 @@ def _heuristics(
         chosen.append(Heuristic(repeated(Improvement(board, rungs, tree.pool, check, seed).search)))
     if tree.tuning.neighbourhoods:
         neighbourhoods = Neighbourhoods(dataclasses.replace(tree, check=check), seed)
-        chosen.append(Heuristic(iter(neighbourhoods.search, None), _NEIGHBOURHOOD_DELAY))
+        delay = max(_LEAST_DELAY, _DELAY_PER_LINK_PAIR * len(board.links.must_buy) ** 2)
+        chosen.append(Heuristic(iter(neighbourhoods.search, None), delay))
     return Heuristics(board, chosen)
 
 

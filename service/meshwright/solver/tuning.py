@@ -14,6 +14,7 @@ class Tuning:
     surviving_cuts: bool = True
     partitions: bool = True
     checks_in_tree: bool = True
+    halfway_checks: bool = True
     construction: bool = True
     local_search: bool = True
     neighbourhoods: bool = True
