@@ -55,25 +55,27 @@ def explore(
 
     A node is dropped if its bound reaches the cutoff, or if it holds nothing but the point that
     was last returned as INTEGRAL. So the caller must settle that point before it calls again.
+    With no `budget`, the last node only gets more cuts.
     """
-    work = 0
+    work, may_pause = 0, budget == 0
     while stack.last[0] >= 0:
         at = stack.last[0]
         if stack.bound[at] < cutoff:
             if at + 1 == len(stack.bound):
                 return TOO_DEEP, work
             work += _bound_last(rules, vertices, stack, source, cutoff)
+        if stack.bound[at] < cutoff and work > budget and may_pause:
+            return PAUSED, work
+        may_pause = True
         if stack.bound[at] >= cutoff:
             stack.last[0] -= 1
             continue
-        if work > budget:
-            return PAUSED, work
         variable, spent = _choose(rules, vertices, stack, source, cutoff)
         work += spent
         if variable < 0 and _round(rules, vertices.values[at], stack.whole):
             return INTEGRAL, work
         # The point is refused, yet no cut removes it: split the node until the point is alone.
-        for other in range(len(rules.price) if variable < 0 else 0):
+        for other in range(len(rules.price) - 1 if variable < 0 else -1, -1, -1):
             variable = other if _is_open(rules, vertices.values[at], other) else variable
         if variable < 0:
             stack.last[0] -= 1

@@ -132,3 +132,16 @@ def test_the_bound_is_the_least_of_all_waiting_and_taken_subtrees():
     subtrees.take(1)
     subtrees.report(1, math.inf)
     assert board.bound == cost
+
+
+def test_a_new_tree_cannot_take_over_the_bound_of_one_that_is_gone():
+    seed = feasible_seeds(SEEDS)[0]
+    board = poor_start(*random_case(seed), reference(seed))
+    subtrees, check = Subtrees(board), RoutingCheck(board.problem, board.clock)
+    means = BranchAndCut(board, RowPool(board, 0, PLAIN_CUTS), check, PLAIN_CUTS)
+    whole = subtrees.form.bounds
+    CompiledTree(subtrees, means, True).step()
+    subtrees.add(Subtree(math.inf, whole))
+    CompiledTree(subtrees, means, True).step()
+    assert at_most(board.bound, reference(seed).cost)
+    assert board.bound < board.cost

@@ -20,7 +20,7 @@ from meshwright.routing.working_program import WorkingProgram
 from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.flows import has_overflowed, new_flows, trimmed
 from meshwright_pricing.metric_rows import drop_idle_rows
-from meshwright_pricing.path_program import COLUMNS, PIVOTS, new_program
+from meshwright_pricing.path_program import COLUMNS, PIVOTS, TIGHT, new_program
 from meshwright_pricing.prices import Prices
 from meshwright_pricing.simplex import optimise
 from meshwright_pricing.state_flow import Scaling
@@ -87,7 +87,7 @@ class Decomposition:
             pivots = int(program.used[PIVOTS]) - before
             size = self._working.rows + int(program.used[COLUMNS])
             if is_optimal:
-                self.work += 40 + pivots * size // 100
+                self.work += 40 + pivots * size * (20 + int(program.used[TIGHT])) // 3500
                 return True
             if pivots > 100 * size + 2000:
                 raise NumericalTroubleError("the simplex method stalls")
@@ -97,7 +97,7 @@ class Decomposition:
         working, traffic = self._working, self._problem.network.traffic
         if not working.make_room():
             return None
-        before = working.rows
+        before, pivots = working.rows, int(self._restoring.used[PIVOTS])
         scanned, overload = scan_states(
             self._problem.network,
             working.program,
@@ -110,7 +110,8 @@ class Decomposition:
             self._clock.flag,
             self._flows,
         )
-        self.work += int(self._flows.used[0]) + scanned * len(capacity)
+        pivots = int(self._restoring.used[PIVOTS]) - pivots
+        self.work += int(self._flows.used[0]) + (scanned + pivots // 10) * len(capacity)
         self._order = np.roll(self._order, -scanned)
         if working.rows > before:
             return self._own_rows(before, capacity) if self._is_decoupled else None
@@ -181,5 +182,5 @@ class Decomposition:
         found, proven = price_working_paths(
             network, prices, hop_distance, budget, self._clock.flag, paths, lengths
         )
-        self.work += len(lengths) * (2 + len(prices.state) // 4)
+        self.work += len(lengths) * (2 + (len(prices.state) + len(prices.normal) // 8) // 4)
         return float(network.traffic.value @ found), float(network.traffic.value @ proven)

@@ -31,12 +31,13 @@ class CompiledTree:
         self._board, self._pool, self._check = means.board, means.pool, means.check
         self._judge, self._tuning = Judge(means.board, means.pool, means.check), means.tuning
         size, links = len(self._form.rules.price), len(self._board.links.must_buy)
-        cuts = 5 * links // 2 + 16
+        cuts = 5 * min(links, size) // 2 + 16
         depth = min(_MOST_DEPTH, _STACK_BYTES // (8 * (size + 1) * (size + cuts)))
         self._vertices = new_vertices(depth, size, cuts)
         self._stack = new_stack(depth, subtrees.gain, subtrees.trials)
         self._point = np.zeros(len(self._board.links.most))
         self._checks = FractionalChecks(means.board, means.pool, means.check, means.tuning)
+        self._holder = object()
         self._root_patience, self._since_handover = _ROOT_PATIENCE, 0
 
     def step(self) -> int:
@@ -61,7 +62,7 @@ class CompiledTree:
         return work
 
     def _take(self) -> bool:
-        if (subtree := self._subtrees.take(id(self))) is None:
+        if (subtree := self._subtrees.take(self._holder)) is None:
             return False
         self._vertices.values[0, [LOWER, UPPER], : len(self._stack.whole)] = subtree.bounds
         self._vertices.live[0], self._since_handover = UNSOLVED, 0
@@ -76,7 +77,7 @@ class CompiledTree:
         older = np.flatnonzero(bounds[:-1] < math.inf)
         if len(older) and (is_wanted or self._since_handover > _WORK_BETWEEN_HANDOVERS):
             self._hand_over(int(older[0]))
-        self._subtrees.report(id(self), bounds.min(initial=math.inf))
+        self._subtrees.report(self._holder, bounds.min(initial=math.inf))
 
     def _hand_over(self, at: int) -> None:
         bounds = self._vertices.values[at, [LOWER, UPPER], : len(self._stack.whole)]

@@ -177,7 +177,9 @@ class Master:
         most = min(installed + capacity @ links.most[items], hardware.switching[offered[-1]])
         size = float(most or installed or capacity.max(initial=0.0) or 1.0)
         switching = by_chassis(np.minimum(hardware.switching[offered], most) / size)
-        model.addCons(_dot(capacity / size, bought) + installed / size <= switching)
+        # SCIP drops a coefficient under 1e-9, which must not make an exact fit too large.
+        dropped = 1e-9 * (len(levels) + 1)
+        model.addCons(_dot(capacity / size, bought) + installed / size <= switching + dropped)
         for item in items[capacity > 0]:
             if not links.follows_level[item] or links.layout.capacity[item - 1] == 0:
                 model.addCons(self.links[item] <= int(links.most[item]) * levels[0])

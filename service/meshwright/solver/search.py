@@ -5,8 +5,11 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from meshwright.model.equipment import Equipment
 from meshwright.routing.check import RoutingCheck
+from meshwright.routing.verdict import CapacityRow
 from meshwright.solver.board import Board
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.construction import PASSES_IN_CYCLE, Construction
@@ -19,6 +22,7 @@ from meshwright.solver.rungs import Rungs
 from meshwright.solver.subtrees import SharedSubtrees
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Ints
+from meshwright_pricing.shortest_paths import all_distances
 
 _LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
 """Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
@@ -48,6 +52,7 @@ def search(board: Board, starts: Sequence[Equipment], threads: int, tuning: Tuni
     if board.best is None and not clock.stopped and _try(board, check, None):
         board.prove(math.inf)
 
+    board.rows += _cheapest_routes_row(board)
     subtrees = SharedSubtrees(board, tuning.compiled_tree)
 
     def work(thread: int) -> None:
@@ -88,6 +93,20 @@ def _heuristics(
         delay = max(_LEAST_DELAY, _DELAY_PER_LINK_PAIR * len(board.links.must_buy) ** 2)
         chosen.append(Heuristic(iter(neighbourhoods.search, None), delay))
     return Heuristics(board, chosen)
+
+
+def _cheapest_routes_row(board: Board) -> list[CapacityRow]:
+    """The metric row under each link's best price for capacity: a large network's first bound."""
+    links, (graph, traffic, _, _) = board.links, board.problem.network
+    weight, has_capacity = np.full(len(graph.ends), np.inf), links.layout.capacity > 0
+    rates = links.price[has_capacity] / links.layout.capacity[has_capacity]
+    np.minimum.at(weight, links.link[has_capacity], rates)
+    weight[weight == np.inf] = 0.0
+    weight /= weight.max(initial=0.0) or 1.0
+    distance = np.empty_like(board.problem.hop_distance)
+    all_distances(graph, weight, distance)
+    need = float(traffic.value @ distance[traffic.source, traffic.target])
+    return [CapacityRow(weight, need)] if need > 0 else []
 
 
 def _try(board: Board, check: RoutingCheck, units: Ints | None) -> bool:

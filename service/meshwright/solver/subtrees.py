@@ -40,7 +40,7 @@ class Subtrees:
         """What this tree has proven by itself, and what SCIP has."""
         self._order, self._lock = itertools.count(), threading.Lock()
         self._waiting: list[tuple[float, int, Subtree]] = []
-        self._taken: dict[int, float] = {}
+        self._taken: dict[object, float] = {}
         self.add(Subtree(0.0, self.form.bounds))
 
     def __len__(self) -> int:
@@ -51,7 +51,7 @@ class Subtrees:
         with self._lock:
             heapq.heappush(self._waiting, (subtree.bound, next(self._order), subtree))
 
-    def take(self, holder: int) -> Subtree | None:
+    def take(self, holder: object) -> Subtree | None:
         """Give a holder that has finished its subtree the one with the lowest bound."""
         with self._lock:
             if not self._waiting:
@@ -59,7 +59,7 @@ class Subtrees:
             self._taken[holder], _, subtree = heapq.heappop(self._waiting)
             return subtree
 
-    def report(self, holder: int, bound: float) -> None:
+    def report(self, holder: object, bound: float) -> None:
         """Record the bound of what a holder has left, and pass that of all to the board."""
         with self._lock:
             self._taken[holder] = bound
@@ -84,4 +84,5 @@ class SharedSubtrees:
         with self._lock:
             if self._is_wanted and self._subtrees is None and self._board.best:
                 self._subtrees = Subtrees(self._board)
-            return self._subtrees
+            is_of_use = self._subtrees is not None and self._subtrees.master.is_well_scaled
+            return self._subtrees if is_of_use else None

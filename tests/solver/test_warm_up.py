@@ -1,0 +1,21 @@
+"""No request may wait for a kernel that the warm-up missed."""
+
+import subprocess
+import sys
+
+LIST_KERNELS = """
+import importlib, pkgutil, meshwright_pricing
+from meshwright.analysis.planning import warm_up
+warm_up()
+for module in pkgutil.iter_modules(meshwright_pricing.__path__, "meshwright_pricing."):
+    for name, value in vars(importlib.import_module(module.name)).items():
+        if getattr(value, "targetoptions", {}).get("nogil"):
+            print(name, len(value.signatures))
+"""
+
+
+def test_the_warm_up_loads_every_kernel():
+    listing = subprocess.check_output([sys.executable, "-c", LIST_KERNELS], text=True)
+    loaded = dict(line.split() for line in listing.splitlines())
+    assert {"explore", "scan_states", "price_working_paths"} <= loaded.keys()
+    assert [name for name, count in loaded.items() if count == "0"] == []
