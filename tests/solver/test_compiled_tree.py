@@ -141,7 +141,7 @@ def test_a_new_tree_cannot_take_over_the_bound_of_one_that_is_gone():
     means = BranchAndCut(board, RowPool(board, 0, PLAIN_CUTS), check, PLAIN_CUTS)
     whole = subtrees.form.bounds
     CompiledTree(subtrees, means, True).step()
-    subtrees.add(Subtree(math.inf, whole))
+    subtrees.add(Subtree(2 * board.cost * subtrees.form.scale, whole))
     CompiledTree(subtrees, means, True).step()
     assert at_most(board.bound, reference(seed).cost)
     assert board.bound < board.cost

@@ -21,7 +21,7 @@ from meshwright.routing.clock import Clock
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.verdict import CapacityRow
 from meshwright.solver.board import Board
-from meshwright.solver.precompiling import SAMPLE, precompile
+from meshwright.solver.precompiling import SAMPLE, load_rare_kernels, precompile
 from meshwright.solver.search import search
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.cache import ready_marker
@@ -107,6 +107,7 @@ def warm_up() -> None:
     for restoration in (Restoration.NONE, Restoration.RESERVATION):
         scenario = Scenario(restoration, (FailureKind.LINKS,), allow_unprotected=True)
         plan_with(SAMPLE, scenario, Limits(threads=1), None, Knowledge())
+    load_rare_kernels()
     ready_marker().touch()
 
 

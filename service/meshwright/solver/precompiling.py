@@ -21,6 +21,7 @@ from meshwright.solver.rungs import Rungs
 from meshwright.solver.subtrees import Subtrees
 from meshwright.solver.tuning import Tuning
 from meshwright_pricing.cache import cache_folder
+from meshwright_pricing.path_program import drop_columns, new_program
 
 _PAIRS = list(itertools.combinations("ABCD", 2))
 SAMPLE = Instance(
@@ -28,7 +29,7 @@ SAMPLE = Instance(
     links=tuple(Link(a + b, a, b, modules=(LinkEquipment("line", 3.0, 1.0),)) for a, b in _PAIRS),
     demands=tuple(Demand(a + b, a, b, 2.0) for a, b in _PAIRS),
 )
-"""Solving it calls every kernel."""
+"""Solving it calls every kernel but those of `load_rare_kernels`."""
 
 
 def precompile() -> None:
@@ -49,6 +50,11 @@ def precompile() -> None:
     with other_half:
         _compile_search()
         other_half.wait()
+
+
+def load_rare_kernels() -> None:
+    """Call the kernels that only a long solve needs."""
+    drop_columns(new_program(1, 1, 1, 1), 0.0)
 
 
 def _board() -> Board:
