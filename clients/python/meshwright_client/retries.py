@@ -35,4 +35,4 @@ class Attempts:
         too_late = time_left is not None and pause >= time_left
         if not error.is_passing or self._failures > self._retries or too_late:
             raise error from None
-        return pause
+        return float(pause)

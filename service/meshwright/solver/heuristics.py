@@ -8,7 +8,8 @@ from meshwright.solver.board import Board
 _HEAD_START = 20_000
 _FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 1e8
 """Their work for each unit of the trees' while they find nothing; it rises as a search drags on."""
-_LARGEST_SHARE = 2.0
+_LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
+"""While they succeed. They start slowly: a short search finds its designs in the trees."""
 
 
 @dataclass(slots=True)
@@ -43,8 +44,9 @@ class Heuristics:
         while not board.clock.stopped:
             share = min(_FIRST_SHARE + self._tree_work / _LONG_SEARCH, _LAST_SHARE)
             due = share * self._tree_work + 2.0 * self._work_at_success
+            most = min(self._tree_work / _SHORT_SEARCH, _LARGEST_SHARE) * self._tree_work
             ready = [each for each in self._heuristics if each.delay <= self._tree_work]
-            if not ready or self._work >= _HEAD_START + min(due, _LARGEST_SHARE * self._tree_work):
+            if not ready or self._work >= _HEAD_START + min(due, most):
                 return
             cost, chosen = board.cost, min(ready, key=lambda each: each.debt)
             work = next(chosen.steps, None)
