@@ -64,6 +64,9 @@ def small_case() -> Case:
 
 
 def batch_case() -> Case:
-    """Twelve sites, with the cost from a solve outside the service."""
-    instance, scenario = load_instance(EXAMPLES / "iberia-leased.json").instance, Scenario()
+    """Twelve sites and about a second, with the cost from a solve outside the service."""
+    instance, scenario = (
+        load_instance(EXAMPLES / "iberia-leased.json").instance,
+        Scenario(Restoration.NONE),
+    )
     return Case(instance, scenario, plan(instance, scenario, ONE_THREAD))

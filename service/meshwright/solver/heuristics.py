@@ -1,12 +1,15 @@
 """When the heuristics run. They are paced by counts of work, so one thread always acts alike."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from meshwright.solver.board import Board
 
 _HEAD_START = 20_000
-_FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 1e8
+_SUCCESS = 0.05
+"""Better designs count as a success once they have closed this share of the gap."""
+_FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
 """Their work for each unit of the trees' while they find nothing; it rises as a search drags on."""
 _LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
 """While they succeed. They start slowly: a short search finds its designs in the trees."""
@@ -36,6 +39,7 @@ class Heuristics:
     def __init__(self, board: Board, heuristics: list[Heuristic]) -> None:
         self._board, self._heuristics = board, heuristics
         self._work = self._tree_work = self._work_at_success = 0
+        self._cost_at_success = math.inf
 
     def keep_up(self, tree_work: int) -> None:
         """Do the work that is due after the tree has done this much more."""
@@ -43,7 +47,7 @@ class Heuristics:
         self._tree_work += tree_work
         while not board.clock.stopped:
             share = min(_FIRST_SHARE + self._tree_work / _LONG_SEARCH, _LAST_SHARE)
-            due = share * self._tree_work + 2.0 * self._work_at_success
+            due = share * self._tree_work + 1.5 * self._work_at_success
             most = min(self._tree_work / _SHORT_SEARCH, _LARGEST_SHARE) * self._tree_work
             ready = [each for each in self._heuristics if each.delay <= self._tree_work]
             if not ready or self._work >= _HEAD_START + min(due, most):
@@ -56,4 +60,6 @@ class Heuristics:
             self._work += work
             chosen.debt += work
             if board.cost < cost:
-                self._work_at_success, chosen.debt = self._work, 0.7 * chosen.debt
+                chosen.debt *= 0.7
+                if self._cost_at_success - board.cost >= _SUCCESS * (board.cost - board.bound):
+                    self._work_at_success, self._cost_at_success = self._work, board.cost
