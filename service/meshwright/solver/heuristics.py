@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from meshwright.solver.board import Board
 
 _HEAD_START = 20_000
-_SUCCESS = 0.05
+_SUCCESS = 0.02
 """Better designs count as a success once they have closed this share of the gap."""
 _FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
 """Their work for each unit of the trees' while they find nothing; it rises as a search drags on."""
