@@ -27,8 +27,7 @@ class Layout(NamedTuple):
 class Rows(NamedTuple):
     """Rows of the form: the sum of weight * capacity is at least `need`.
 
-    One whose `kind` is SURVIVING holds even without any one of its links. A kind k above that
-    stands for the links between k parts, every cut of which has the need. Row r has the entries
+    One whose `kind` is SURVIVING holds even without any one of its links. Row r has the entries
     start[r] to start[r + 1]. `used` counts the rows.
     """
 
@@ -70,12 +69,6 @@ def capped_capacity(mixture: Mixtures, link: int, cap: float) -> float:
 
 
 @routine
-def partition_cap(need: float, parts: int) -> float:
-    """Return the capacity at which an item counts in full towards joining the parts."""
-    return need * parts / (2 * (parts - 1))
-
-
-@routine
 def surviving_share(capacity: float, need: float, links: int) -> float:
     """Return what a link counts in a cut that must carry `need` without any one of its links.
 
@@ -112,15 +105,14 @@ def row_coverage(rows: Rows, chosen: Ints, mixture: Mixtures) -> Floats:
     for index, row in enumerate(chosen):
         total, need, kind = 0.0, rows.need[row], rows.kind[row]
         begin, end = rows.start[row], rows.start[row + 1]
-        cap = partition_cap(need, kind) if kind > SURVIVING else need
         for entry in range(begin, end):
             link = rows.link[entry]
             for item in range(first[link], first[link + 1]):
                 if kind == SURVIVING:
                     total += share[item] * need * surviving_share(capacity[item], need, end - begin)
                 else:
-                    total += share[item] * min(capacity[item] * rows.weight[entry], cap)
-        coverage[index] = total / (cap * max(kind - 1, 1))
+                    total += share[item] * min(capacity[item] * rows.weight[entry], need)
+        coverage[index] = total / need
     return coverage
 
 

@@ -7,10 +7,8 @@ import numpy as np
 from meshwright_pricing.arrays import Flags, Floats, Ints
 from meshwright_pricing.capacity_rows import (
     ORDINARY,
-    SURVIVING,
     Layout,
     Rows,
-    partition_cap,
     surviving_share,
 )
 from meshwright_pricing.compiling import kernel, routine
@@ -54,7 +52,7 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, point: Floats, families: 
         for first in firsts[:count_firsts]:
             knapsack = part
             if kind != ORDINARY:
-                total = _combine(layout, part, kind, len(links), first, base, combined)
+                total = _combine(layout, part, len(links), first, base, combined)
                 knapsack = Knapsack(part.links, combined, total, point)
             for family in range(len(families) if knapsack.need else 0):
                 short, divisor = 1.0, np.inf
@@ -77,7 +75,7 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, point: Floats, families: 
             continue
         whole = Knapsack(links, gain, need, point)
         if kind != ORDINARY:
-            total = _combine(layout, whole, kind, len(links), winning_first, base, combined)
+            total = _combine(layout, whole, len(links), winning_first, base, combined)
             whole = Knapsack(links, combined, total, point)
         cut_of_row, cuts.family[index] = cuts.coefficients[index], winner
         cuts.efficacy[index] = _write(
@@ -107,7 +105,7 @@ def _write_gains(
 
 @routine
 def _combine(
-    layout: Layout, one: Knapsack, kind: int, size: int, divisor: float, base: Ints, gain: Floats
+    layout: Layout, one: Knapsack, size: int, divisor: float, base: Ints, gain: Floats
 ) -> float:
     """Round alike all the cuts that a row stands for, and write what follows from them together."""
     for link in one.links:
@@ -115,11 +113,8 @@ def _combine(
     need = write_rounded(layout, one, base, divisor, gain)
     for link in one.links:
         for variable in range(layout.first[link], layout.end[link]):
-            if kind == SURVIVING:
-                gain[variable] = surviving_share(gain[variable], need, size)
-            else:
-                gain[variable] = min(gain[variable] / partition_cap(need, kind), 1.0)
-    return max(kind - 1, 1) * (1 - MARGIN) if need > 0 else 0.0
+            gain[variable] = surviving_share(gain[variable], need, size)
+    return 1 - MARGIN if need > 0 else 0.0
 
 
 @routine

@@ -43,11 +43,12 @@ def bound_node(
 
     Cutting ends when a round closes less than `least_gain` of what is left to the cutoff.
     """
-    bound, work, size = -np.inf, 0, len(rules.price)
+    bound, work, width = -np.inf, 0, vertices.cut.shape[2]
     point, tightest = np.empty(len(source.column)), np.empty(source.tightest, np.int64)
     while True:
         found, pivots = _solve_and_prove(rules, vertices, at, cutoff)
-        gain, work = found - bound, work + (pivots + 4) * (size + vertices.cut.shape[2]) // 40
+        work += (pivots + 4) * (len(rules.price) + width) * max(width, 80) // 3200
+        gain = found - bound
         bound = found if gain > 0 else bound
         if not -np.inf < found < cutoff:
             return bound, work

@@ -1,6 +1,6 @@
 """No cut removes an integer point that meets its row: every point of small knapsacks is tried."""
 
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from meshwright_pricing.capacity_rows import ORDINARY, SURVIVING, Layout, new_ro
 from meshwright_pricing.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
 
 MOST_MODULES = 6
-KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING, "three parts": 3, "four parts": 4}
+KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING}
 FAMILIES = {"plain": PLAIN, "band": BAND, "GUB cover": GUB_COVER, "rounding": ROUNDING}
 
 
@@ -50,30 +50,18 @@ def integer_points(layout: Layout):
     return points, capacities
 
 
-def cuts_behind(random: np.random.Generator, kind: int, weight):
-    """Return the weights of all the inequalities that a row of this kind stands for."""
-    if kind == ORDINARY:
-        return weight[None]
-    if kind == SURVIVING:
-        return 1 - np.eye(len(weight))
-    ends = [(part, (part + 1) % kind) for part in range(kind)]
-    ends += [random.choice(kind, 2, replace=False) for _ in range(len(weight) - kind)]
-    sides = [side for size in range(1, kind) for side in combinations(range(kind), size)]
-    return np.array([[(a in side) != (b in side) for a, b in ends] for side in sides], float)
-
-
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_cuts_are_violated_and_valid(kind, family):
     kind, family, found = KINDS[kind], FAMILIES[family], 0
     random = np.random.default_rng([kind, family])
     for _ in range(60):
-        links, unit = int(random.integers(max(kind, 3), 6)), random.choice([1.0, 0.1, 0.037])
+        links, unit = int(random.integers(3, 6)), random.choice([1.0, 0.1, 0.037])
         modules = 0 if family == GUB_COVER and random.random() < 0.8 else random.integers(3)
         layout = random_layout(random, links, unit, modules)
         weight = random.choice([1, 1, 2, 0.3], links) if kind == ORDINARY else np.ones(links)
         points, capacities = integer_points(layout)
-        carried = (capacities @ cuts_behind(random, kind, weight).T).min(axis=1)
+        carried = capacities @ weight - (kind == SURVIVING) * capacities.max(axis=1)
         need = random.choice(carried)
         if need == 0:
             continue

@@ -51,8 +51,6 @@ class Cutting:
             if (coverage < _FAR_SHORT).sum() < _ROOT_ROWS:
                 first = len(pool)
                 pool.search(point, 1.5, 2)
-                if self._tuning.partitions and not self._board.problem.failures:
-                    pool.search_partitions(point, 1.0, 10)
                 coverage = np.append(coverage, pool.coverage(point, np.arange(first, len(pool))))
             cuts = self.from_rows(point, lowest(coverage, _ROOT_ROWS * self._size), most)
         if len(cuts) < most // 4:

@@ -9,6 +9,8 @@ from meshwright.solver.subtrees import SharedSubtrees, Subtrees
 
 _SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
 """The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
+_FEW_VARIABLES = 300
+"""Past these, its share ahead falls as the cost of its pivots rises."""
 _KEEPS_UP = 2.0
 """Its gap may be this many times SCIP's: depth first, its bound rises late."""
 _TRIAL_WORK = 12_000_000
@@ -35,7 +37,8 @@ class Pacing:
         if (subtrees := self._shared.get()) is None:
             return
         subtrees.rival_bound = bound
-        self._credit += work * (_SHARE_AHEAD if self._keeps_up(subtrees) else _SHARE_BEHIND)
+        ahead = _SHARE_AHEAD * min(_FEW_VARIABLES / len(subtrees.form.rules.price), 1.0) ** 3
+        self._credit += work * (ahead if self._keeps_up(subtrees) else _SHARE_BEHIND)
         while self._credit > 0 and not self._board.clock.stopped:
             spent = self._step(subtrees)
             self._credit = self._credit - spent if spent else 0.0

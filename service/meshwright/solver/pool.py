@@ -10,7 +10,6 @@ from meshwright.solver.tuning import Tuning
 from meshwright_pricing.arrays import Flags, Floats, Ints
 from meshwright_pricing.capacity_rows import ORDINARY, mixtures, new_rows, row_coverage, row_slack
 from meshwright_pricing.cut_search import CutTables, search_cuts
-from meshwright_pricing.partition_search import search_partitions
 
 _MOST_NEW_ROWS, _FEWEST_NEW_ROWS = 2000, 100
 _AMPLE_ROWS = 15_000
@@ -82,20 +81,6 @@ class RowPool:
             int(self._random.integers(2**31)),
         )
         return np.arange(first, len(self))
-
-    def search_partitions(self, point: Floats, coverage: float, tries: int) -> None:
-        """Add the rows of partitions that the point covers less than so many times."""
-        demand, ends = self._tables.demand, self._network.graph.ends
-        if not demand.any():
-            return
-        around = demand.sum(axis=1)
-        low, high = np.log(0.7 * around[around > 0].min()), np.log(0.25 * demand.sum())
-        targets = np.exp(low + (high - low) * self._random.random(tries))
-        self._reserve(tries * len(demand), tries * len(demand) * len(ends))
-        seed = int(self._random.integers(2**31))
-        search_partitions(
-            ends, self._tables, mixtures(self._layout, point), targets, coverage, self.rows, seed
-        )
 
     def coverage(self, point: Floats, chosen: Ints | None = None) -> Floats:
         """Return how many times over the point meets the chosen rows, or all."""

@@ -12,7 +12,6 @@ class Tuning:
     gub_covers: bool = True
     rounding: bool = True
     surviving_cuts: bool = True
-    partitions: bool = True
     checks_in_tree: bool = True
     halfway_checks: bool = True
     construction: bool = True
