@@ -1,4 +1,4 @@
-"""One thread's part in a second search of the master, with a node in a tenth of SCIP's time."""
+"""One thread's part in a second search of the master, whose nodes are far cheaper than SCIP's."""
 
 import math
 
@@ -16,7 +16,7 @@ from meshwright_pricing.vertices import LOWER, POINT, UPPER, new_vertices
 
 _CLOSE_ENOUGH = 1 - 5e-8
 """A node this near the best cost is dropped, or ties would have to be listed one by one."""
-_STACK_BYTES, _MOST_DEPTH = 10**8, 100
+_STACK_BYTES, _MOST_DEPTH, _MOST_WAITING = 10**8, 100, 10_000
 _ROOT_PATIENCE = 4
 """Branching starts after this many steps of cutting have gained little."""
 _STEP_WORK, _WORK_BETWEEN_HANDOVERS = 15_000, 200_000
@@ -75,7 +75,8 @@ class CompiledTree:
         self._since_handover += work
         is_wanted = self._is_shared and not len(self._subtrees)
         older = np.flatnonzero(bounds[:-1] < math.inf)
-        if len(older) and (is_wanted or self._since_handover > _WORK_BETWEEN_HANDOVERS):
+        is_due = self._since_handover > _WORK_BETWEEN_HANDOVERS
+        if len(older) and (is_wanted or is_due) and len(self._subtrees) < _MOST_WAITING:
             self._hand_over(int(older[0]))
         self._subtrees.report(self._holder, bounds.min(initial=math.inf))
 

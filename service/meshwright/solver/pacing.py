@@ -57,10 +57,8 @@ class Pacing:
                 time.sleep(_IDLE_SECONDS)
 
     def _keeps_up(self, subtrees: Subtrees) -> bool:
-        cost = self._board.cost
-        return self._work < _TRIAL_WORK or cost - subtrees.bound <= _KEEPS_UP * (
-            cost - subtrees.rival_bound
-        )
+        gap, rival_gap = self._board.cost - subtrees.bound, self._board.cost - subtrees.rival_bound
+        return self._work < _TRIAL_WORK or gap <= _KEEPS_UP * rival_gap
 
     def _step(self, subtrees: Subtrees) -> int:
         self._tree = self._tree or CompiledTree(subtrees, self._means, self._is_shared)
