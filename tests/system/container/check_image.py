@@ -27,7 +27,7 @@ def image(tmp_path_factory):
 
 
 def kernels_in(folder):
-    return {path.parts[-3:]: path.read_bytes() for path in folder.rglob("*.nb?")}
+    return {path.parts[-3:]: path.read_bytes() for path in folder.rglob("*.nb[ci]")}
 
 
 def result_of(remote, name):
