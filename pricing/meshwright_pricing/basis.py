@@ -1,6 +1,6 @@
 """The basis of a path program: its solution, its inverse, and the exchange of two variables."""
 
-from meshwright_pricing.arrays import Floats
+from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.compiling import routine
 from meshwright_pricing.path_program import (
     COLUMNS,
@@ -31,6 +31,13 @@ def fill(target: Floats, value: float, size: int) -> None:
     """Set the first `size` entries."""
     for index in range(size):
         target[index] = value
+
+
+@routine
+def copy(source: Floats | Ints, target: Floats | Ints, size: int) -> None:
+    """Copy the first `size` entries."""
+    for index in range(size):
+        target[index] = source[index]
 
 
 @routine

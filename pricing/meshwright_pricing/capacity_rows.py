@@ -79,6 +79,16 @@ def surviving_share(capacity: float, need: float, links: int) -> float:
     return capacity / (need + max(capacity, need / (links - 1)))
 
 
+@routine
+def surviving_sum(mixture: Mixtures, cut: Ints, need: float) -> float:
+    """Return the sum of a point's `surviving_share`s over a cut."""
+    total = 0.0
+    for link in cut:
+        for item in range(mixture.first[link], mixture.first[link + 1]):
+            total += mixture.share[item] * surviving_share(mixture.capacity[item], need, len(cut))
+    return total
+
+
 @kernel
 def mixtures(layout: Layout, point: Floats) -> Mixtures:
     """Read a point as each link's mixture of capacities."""
@@ -105,13 +115,13 @@ def row_coverage(rows: Rows, chosen: Ints, mixture: Mixtures) -> Floats:
     for index, row in enumerate(chosen):
         total, need, kind = 0.0, rows.need[row], rows.kind[row]
         begin, end = rows.start[row], rows.start[row + 1]
+        if kind == SURVIVING:
+            coverage[index] = surviving_sum(mixture, rows.link[begin:end], need)
+            continue
         for entry in range(begin, end):
             link = rows.link[entry]
             for item in range(first[link], first[link + 1]):
-                if kind == SURVIVING:
-                    total += share[item] * need * surviving_share(capacity[item], need, end - begin)
-                else:
-                    total += share[item] * min(capacity[item] * rows.weight[entry], need)
+                total += share[item] * min(capacity[item] * rows.weight[entry], need)
         coverage[index] = total / need
     return coverage
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
 from meshwright_pricing.basis import fill
-from meshwright_pricing.capacity_rows import Mixtures, Rows, capped_capacity, surviving_share
+from meshwright_pricing.capacity_rows import Mixtures, Rows, capped_capacity, surviving_sum
 from meshwright_pricing.compiling import kernel, routine
 from meshwright_pricing.network import Graph, Network
 
@@ -136,16 +136,7 @@ def _may_bind(
             most_dying = max(most_dying, dying[state])
     if total - most_dying < coverage * demand:
         return True
-    return bool(most_dying and len(cut) > 2 and _surviving_sum(mixture, cut, demand) < coverage)
-
-
-@routine
-def _surviving_sum(mixture: Mixtures, cut: Ints, need: float) -> float:
-    total = 0.0
-    for link in cut:
-        for item in range(mixture.first[link], mixture.first[link + 1]):
-            total += mixture.share[item] * surviving_share(mixture.capacity[item], need, len(cut))
-    return total
+    return bool(most_dying and len(cut) > 2 and surviving_sum(mixture, cut, demand) < coverage)
 
 
 @routine
@@ -208,6 +199,6 @@ def _add_row(
         if not dead[link]:
             total += capped_capacity(mixture, link, need)
             rows.link[entry], rows.weight[entry], entry = link, 1.0, entry + 1
-    if (_surviving_sum(mixture, cut, need) if survives else total / need) < coverage:
+    if (surviving_sum(mixture, cut, need) if survives else total / need) < coverage:
         rows.start[row + 1], rows.need[row], rows.kind[row] = entry, need, survives
         rows.used[0], tables.known[place] = row + 1, key

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.arrays import Floats, Ints
-from meshwright_pricing.basis import add_scaled, fill
+from meshwright_pricing.basis import add_scaled, copy, fill
 from meshwright_pricing.compiling import routine
 
 POINT, LOWER, UPPER, DUAL, IS_BASIC = range(5)
@@ -62,23 +62,16 @@ def new_vertices(count: int, variables: int, cuts: int) -> Vertices:
 
 
 @routine
-def _copy(source: Floats, target: Floats, size: int) -> None:
-    for index in range(size):
-        target[index] = source[index]
-
-
-@routine
 def copy_vertex(vertices: Vertices, source: int, target: int) -> None:
     """Overwrite one vertex with another."""
     values, ray, tight, live, cut, _ = vertices
     for row in range(values.shape[1]):
-        _copy(values[source, row], values[target, row], values.shape[2])
+        copy(values[source, row], values[target, row], values.shape[2])
     for variable in range(cut.shape[1]):
-        _copy(cut[source, variable], cut[target, variable], cut.shape[2])
+        copy(cut[source, variable], cut[target, variable], cut.shape[2])
         if values[source, IS_BASIC, variable]:
-            _copy(ray[source, variable], ray[target, variable], live[source])
-    for place in range(live[source]):
-        tight[target, place] = tight[source, place]
+            copy(ray[source, variable], ray[target, variable], live[source])
+    copy(tight[source], tight[target], live[source])
     live[target] = live[source]
 
 

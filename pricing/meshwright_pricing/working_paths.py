@@ -3,7 +3,8 @@
 import numpy as np
 
 from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.compiling import kernel, routine
+from meshwright_pricing.basis import copy
+from meshwright_pricing.compiling import kernel
 from meshwright_pricing.estimates import (
     add_link_failures,
     add_node_failures,
@@ -47,7 +48,7 @@ def price_working_paths(
         if traffic.fixed[commodity] or best == 0:
             continue
         has_turns = False
-        _copy(prices.normal if releases else unreleased, weight)
+        copy(prices.normal if releases else unreleased, weight, links)
         if not releases:
             add_link_failures(network, prices, commodity, weight)
             has_turns = add_node_failures(network, prices, commodity, weight, turn_table)
@@ -72,11 +73,11 @@ def price_working_paths(
             price = path_price(network, prices, commodity, path[:length], pairs)
             if price < best:
                 best, lengths[commodity] = price, length
-                _copy(path[:length], best_path)
+                copy(path, best_path, length)
             elif guess > 1:
                 break
         if budget and bound < best * (1 - TIE):
-            _copy(prices.normal if releases else unreleased, weight)
+            copy(prices.normal if releases else unreleased, weight, links)
             if not releases:
                 add_link_failures(network, prices, commodity, weight)
             grow_tree(graph, weight, target, target, tree)
@@ -100,9 +101,3 @@ def price_working_paths(
                 bound = best
         found[commodity], proven[commodity] = best, min(bound, best)
     return found, proven
-
-
-@routine
-def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
-    for index, value in enumerate(source):
-        target[index] = value

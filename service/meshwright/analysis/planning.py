@@ -1,5 +1,6 @@
 """Plan a network: validate, search, and let only audited designs leave."""
 
+import functools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -111,6 +112,7 @@ def warm_up() -> None:
     ready_marker().touch()
 
 
+@functools.cache
 def compile_once() -> None:
     """Compile the kernels if this install has not, so that no time limit is spent on it."""
     if not ready_marker().exists():

@@ -80,7 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_as_program() -> NoReturn:
     """Be the `meshwright` command."""
-    # Collecting among all that Numba loads takes a quarter of a small solve's time.
+    # Collecting among all that Numba loads slows a small solve.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = main()
     gc.freeze()

@@ -27,6 +27,11 @@ class BranchAndCut:
     check: RoutingCheck
     tuning: Tuning
 
+    @property
+    def work(self) -> int:
+        """What its pool and its routing check have done so far."""
+        return self.pool.work + self.check.work
+
     def prove(self, keep_up: KeepUp | None = None) -> None:
         """Search until the board's design is proven, none is shown to exist, or the clock stops.
 

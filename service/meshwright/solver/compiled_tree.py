@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from meshwright.solver.branch_and_cut import BranchAndCut
-from meshwright.solver.cutting import lowest
 from meshwright.solver.fractional_checks import FractionalChecks
 from meshwright.solver.judge import Judge, UndecidedError
 from meshwright.solver.subtrees import Subtree, Subtrees
@@ -20,7 +19,7 @@ _STACK_BYTES, _MOST_DEPTH, _MOST_WAITING = 10**8, 100, 10_000
 _ROOT_PATIENCE = 4
 """Branching starts after this many steps of cutting have gained little."""
 _STEP_WORK, _WORK_BETWEEN_HANDOVERS = 15_000, 200_000
-_NEAR_ROWS, _TIGHTEST_ROWS = 1000, 12
+_TIGHTEST_ROWS = 12
 
 
 class CompiledTree:
@@ -28,7 +27,7 @@ class CompiledTree:
 
     def __init__(self, subtrees: Subtrees, means: BranchAndCut, is_shared: bool) -> None:
         self._subtrees, self._form, self._is_shared = subtrees, subtrees.form, is_shared
-        self._board, self._pool, self._check = means.board, means.pool, means.check
+        self._means, self._board, self._pool = means, means.board, means.pool
         self._judge, self._tuning = Judge(means.board, means.pool, means.check), means.tuning
         size, links = len(self._form.rules.price), len(self._board.links.must_buy)
         cuts = 5 * min(links, size) // 2 + 16
@@ -42,7 +41,7 @@ class CompiledTree:
 
     def step(self) -> int:
         """Search for a moment, and return the work done: 0 if no subtree is to be had."""
-        board, stack, before = self._board, self._stack, self._check.work + self._pool.work
+        board, stack, before = self._board, self._stack, self._means.work
         if stack.last[0] < 0 and not self._take():
             return 0
         source, cutoff = self._cut_source(), board.cost * self._form.scale * _CLOSE_ENOUGH
@@ -57,7 +56,7 @@ class CompiledTree:
             self._settle(self._form.master_values(stack.whole))
         elif outcome == PAUSED:
             self._learn(self._form.master_values(self._vertices.values[stack.last[0], POINT]))
-        work += 500 + self._check.work + self._pool.work - before
+        work += 500 + self._means.work - before
         self._share(work)
         return work
 
@@ -90,7 +89,7 @@ class CompiledTree:
         with self._board.clock.phase("cuts"):
             pool.take_shared()
             pool.search(self._point, 1.5 if self._root_patience else 1.1)
-            near = lowest(pool.coverage(self._point), _NEAR_ROWS)
+            near = pool.near(self._point)
         columns = self._form.column[: len(self._point)]
         families = np.array(self._tuning.families)
         tightest = max(_TIGHTEST_ROWS, len(links.must_buy) // (1 if self._root_patience else 2))

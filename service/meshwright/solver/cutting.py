@@ -7,13 +7,13 @@ import numpy as np
 from meshwright.routing.check import RoutingCheck
 from meshwright.solver.board import Board
 from meshwright.solver.fractional_checks import FractionalChecks
-from meshwright.solver.pool import RowPool
+from meshwright.solver.pool import RowPool, lowest
 from meshwright.solver.tuning import Strategy, Tuning
 from meshwright_pricing.arrays import Floats, Ints
 from meshwright_pricing.separation import select_cuts, separate
 
 _ROOT_ROWS, _ROOT_CUTS = 200, 20
-_NEAR_ROWS, _ROUNDS_BETWEEN_SEARCHES = 1000, 10
+_ROUNDS_BETWEEN_SEARCHES = 10
 """In the tree only the rows that were near a recent point are looked at."""
 _PARALLEL = 0.95
 _FAR_SHORT = 0.9
@@ -49,9 +49,7 @@ class Cutting:
             pool.take_shared()
             coverage = pool.coverage(point)
             if (coverage < _FAR_SHORT).sum() < _ROOT_ROWS:
-                first = len(pool)
-                pool.search(point, 1.5, 2)
-                coverage = np.append(coverage, pool.coverage(point, np.arange(first, len(pool))))
+                coverage = np.append(coverage, pool.coverage(point, pool.search(point, 1.5, 2)))
             cuts = self.from_rows(point, lowest(coverage, _ROOT_ROWS * self._size), most)
         if len(cuts) < most // 4:
             return cuts + self.from_rows(point, self._checks.rows(point), _ROOT_CUTS)
@@ -66,7 +64,7 @@ class Cutting:
             fresh = pool.take_shared()
             if self._rounds % _ROUNDS_BETWEEN_SEARCHES == 0:
                 pool.search(point, 1.1)
-                self._near = lowest(pool.coverage(point), _NEAR_ROWS)
+                self._near = pool.near(point)
             elif len(fresh):
                 self._near = np.concatenate([self._near, fresh])
             tightest = lowest(pool.coverage(point, self._near), strategy.rows_per_round)
@@ -90,8 +88,3 @@ class Cutting:
             (variables,) = coefficients.nonzero()
             cuts.append(Cut(variables.tolist(), coefficients[variables].tolist()))
         return cuts
-
-
-def lowest(values: Floats, count: int) -> Ints:
-    """Return where the lowest values are, in no order."""
-    return np.argpartition(values, count)[:count] if len(values) > count else np.arange(len(values))

@@ -29,8 +29,8 @@ class Neighbourhoods:
         count = min(round(self._free_links), len(ends) * 2 // 3)
         is_free = np.isin(links.link, np.argsort(remoteness, kind="stable")[:count])
         lower, upper = np.where(is_free, 0, best.units), np.where(is_free, links.most, best.units)
-        before = self._tree.check.work + self._tree.pool.work
+        before = self._tree.work
         with board.clock.phase("neighbourhoods"):
             work, is_exhausted = self._tree.search_between(lower, upper)
         self._free_links = max(count * (1.15 if is_exhausted else 0.85), 5.0)
-        return 5000 + work + self._tree.check.work + self._tree.pool.work - before
+        return 5000 + work + self._tree.work - before

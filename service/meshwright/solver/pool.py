@@ -12,6 +12,7 @@ from meshwright_pricing.capacity_rows import ORDINARY, mixtures, new_rows, row_c
 from meshwright_pricing.cut_search import CutTables, search_cuts
 
 _MOST_NEW_ROWS, _FEWEST_NEW_ROWS = 2000, 100
+_NEAR_ROWS = 1000
 _AMPLE_ROWS = 15_000
 """Past this size, the pool takes ever fewer rows at a time, and ever tighter ones."""
 _SEARCH_EFFORT = 400_000
@@ -88,6 +89,10 @@ class RowPool:
         self.work += 20 + len(chosen) // 10
         return row_coverage(self.rows, chosen, mixtures(self._layout, point))
 
+    def near(self, point: Floats) -> Ints:
+        """Return the rows that the point covers least: a tree looks only at these."""
+        return lowest(self.coverage(point), _NEAR_ROWS)
+
     def slack(self, capacity: Floats) -> Floats:
         """Return each row's left side over its need."""
         self.work += 10 + len(self) // 40
@@ -117,6 +122,11 @@ class RowPool:
             self.rows = new_rows(max(2 * rows, len(old.need)), max(2 * entries, len(old.link)))
             for before, after in zip(old, self.rows, strict=True):
                 after[: len(before)] = before
+
+
+def lowest(values: Floats, count: int) -> Ints:
+    """Return where the lowest values are, in no order."""
+    return np.argpartition(values, count)[:count] if len(values) > count else np.arange(len(values))
 
 
 def _by_column(table: Flags) -> tuple[Ints, Ints]:
