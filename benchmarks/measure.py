@@ -55,7 +55,7 @@ Solver = Callable[[Instance, Scenario, Limits], Run]
 
 def run_product(instance: Instance, scenario: Scenario, limits: Limits) -> Run:
     """Time a whole `plan`, from validation to audit, with the kernels loaded."""
-    from meshwright.analysis.planning import plan, warm_up
+    from meshwright.planning.plan import plan, warm_up
 
     warm_up()
     run = Run()

@@ -17,11 +17,11 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 from benchmarks.solve import cases, concepts
-from meshwright.analysis.planning import Knowledge, available_cores, plan_with, warm_up
 from meshwright.cli.options import failure_kinds
 from meshwright.model.design import Status
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Limits, Scenario
+from meshwright.planning.plan import Knowledge, available_cores, plan_with, warm_up
 from meshwright.solver.tuning import Tuning
 
 VARIANTS = [

@@ -15,8 +15,6 @@ from pathlib import Path
 from statistics import fmean
 
 from meshwright.analysis.evaluation import evaluate
-from meshwright.analysis.planning import plan, warm_up
-from meshwright.analysis.screening import graph_reasons
 from meshwright.analysis.study import compare, scenarios
 from meshwright.analysis.study.cells import settled
 from meshwright.analysis.study.findings import concept_spread, extra_cost, grouped
@@ -28,6 +26,8 @@ from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import FailureKind, Limits, Scenario, WorkingPaths
 from meshwright.model.study import Cell, StudyPlan
+from meshwright.planning.plan import plan, warm_up
+from meshwright.planning.reasons.screening import graph_reasons
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 LINKS, NODES = (FailureKind.LINKS,), (FailureKind.NODES,)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from meshwright.analysis.audit import audit
-from meshwright.analysis.planning import plan
+from meshwright.audit import audit
 from meshwright.formats.loading import load_instance
 from meshwright.formats.messages import from_message
 from meshwright.model.design import Design, Status
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario
+from meshwright.planning.plan import plan
 from meshwright.server.remote import request_fields
 from meshwright.v1.planner_service_pb2 import SolveRequest, SolveResponse
 from tests.oracle.oracle import optimum

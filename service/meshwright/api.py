@@ -20,7 +20,9 @@ from meshwright.model.design import (
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.errors import InvalidInputError, Problem, SolverFaultError
 from meshwright.model.evaluation import Breakage, Evaluation, LinkLoad, LostTraffic
+from meshwright.model.growth import GrowthPlan, Period, Schedule
 from meshwright.model.instance import (
+    AdmissiblePath,
     Card,
     Catalog,
     Demand,
@@ -31,22 +33,81 @@ from meshwright.model.instance import (
     Node,
     NodeDesign,
     RiskGroup,
+    TrafficMatrix,
 )
-from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
+from meshwright.model.paths import FailureRouting, MatrixRouting, RestorationPath, WorkingPath
 from meshwright.model.progress import Monitor, Progress
-from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario, WorkingPaths
+from meshwright.model.scenario import (
+    FailureKind,
+    Limits,
+    Restoration,
+    Routing,
+    Scenario,
+    WorkingPaths,
+)
 from meshwright.model.study import Cell, FailureSet, Study, StudyPlan
 from meshwright.model.validation import instance_problems, scenario_problems
 
 __all__ = [
-    "BillItem", "Breakage", "Card", "Catalog", "Cell", "Change", "CostBreakdown", "Demand",
-    "Design", "Equipment", "Evaluation", "FailureKind", "FailureRouting", "FailureSet",
-    "ImportOptions", "Instance", "InvalidInputError", "ItemKind", "Limits", "Link", "LinkChoice",
-    "LinkEquipment", "LinkLoad", "Location", "LostTraffic", "Monitor", "Node", "NodeChoice",
-    "NodeDesign", "Problem", "Progress", "Reason", "Restoration", "RestorationPath", "RiskGroup",
-    "Scenario", "SolverFaultError", "Source", "Status", "Study", "StudyPlan", "Unprotected",
-    "WorkingPath", "WorkingPaths", "compare", "evaluate", "from_networkx", "load", "load_design",
-    "save", "solve", "validate",
+    "AdmissiblePath",
+    "BillItem",
+    "Breakage",
+    "Card",
+    "Catalog",
+    "Cell",
+    "Change",
+    "CostBreakdown",
+    "Demand",
+    "Design",
+    "Equipment",
+    "Evaluation",
+    "FailureKind",
+    "FailureRouting",
+    "FailureSet",
+    "GrowthPlan",
+    "ImportOptions",
+    "Instance",
+    "InvalidInputError",
+    "ItemKind",
+    "Limits",
+    "Link",
+    "LinkChoice",
+    "LinkEquipment",
+    "LinkLoad",
+    "Location",
+    "LostTraffic",
+    "MatrixRouting",
+    "Monitor",
+    "Node",
+    "NodeChoice",
+    "NodeDesign",
+    "Period",
+    "Problem",
+    "Progress",
+    "Reason",
+    "Restoration",
+    "RestorationPath",
+    "RiskGroup",
+    "Routing",
+    "Scenario",
+    "Schedule",
+    "SolverFaultError",
+    "Source",
+    "Status",
+    "Study",
+    "StudyPlan",
+    "TrafficMatrix",
+    "Unprotected",
+    "WorkingPath",
+    "WorkingPaths",
+    "compare",
+    "evaluate",
+    "from_networkx",
+    "load",
+    "load_design",
+    "save",
+    "solve",
+    "validate",
 ]  # fmt: skip
 
 _SCENARIO, _LIMITS, _PLAN, _OPTIONS = Scenario(), Limits(), StudyPlan(), ImportOptions()
@@ -68,7 +129,7 @@ def solve(
     Raises:
         InvalidInputError: With every problem of the input.
     """
-    from meshwright.analysis.planning import plan
+    from meshwright.planning.plan import plan
 
     watch = monitor or Monitor()
     return run_interruptibly(lambda: plan(instance, scenario, limits, watch, start), watch.stop)

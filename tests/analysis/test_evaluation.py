@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.audit import audit
 from meshwright.analysis.evaluation import OutOfTimeError, evaluate
+from meshwright.audit import audit
 from meshwright.model.design import Design
 from meshwright.model.equipment import LinkChoice
 from meshwright.model.errors import InvalidInputError

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from meshwright.analysis.audit import audit
 from meshwright.analysis.evaluation import evaluate
+from meshwright.audit import audit
 from meshwright.model.scenario import Restoration, WorkingPaths
 from tests.analysis.references import least_loss, least_normal_loss, only, routable
 from tests.oracle.enumeration import states

@@ -6,14 +6,14 @@ from random import Random
 
 import pytest
 
-from meshwright.analysis.planning import plan
-from meshwright.analysis.reasons import infeasibility_reasons
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.screening import graph_reasons
 from meshwright.model.design import Status
 from meshwright.model.instance import Card, Catalog, Link, LinkEquipment, Node, NodeDesign
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits, Restoration, Scenario, WorkingPaths
+from meshwright.planning.plan import plan
+from meshwright.planning.reasons import infeasibility_reasons
+from meshwright.planning.reasons.ceilings import Ceilings
+from meshwright.planning.reasons.screening import graph_reasons
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import routing_problem
 from tests.analysis.references import only

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.audit import added_cost, audit, equipment_faults
-from meshwright.analysis.bill import itemise
+from meshwright.audit import added_cost, audit, equipment_faults
 from meshwright.model.design import BillItem, Change, CostBreakdown, Design, ItemKind, Status
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.instance import Card, Catalog, Instance, Link, LinkEquipment, Node, NodeDesign
 from meshwright.model.scenario import Restoration, Scenario
+from meshwright.planning.bill import itemise
 
 INSTANCE = Instance(
     catalog=Catalog(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.audit import audit
+from meshwright.audit import audit
 from meshwright.model.design import Design, Status, Unprotected
 from meshwright.model.equipment import LinkChoice
 from meshwright.model.instance import RiskGroup

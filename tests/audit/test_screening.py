@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from meshwright.analysis.screening import graph_reasons
 from meshwright.model.instance import RiskGroup
 from meshwright.model.scenario import FailureKind, Restoration, Scenario, WorkingPaths
+from meshwright.planning.reasons.screening import graph_reasons
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum
 from tests.oracle.random_cases import random_case

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.bill import itemise
 from meshwright.cli.summary import MOST_ROWS, summarise, verdict
 from meshwright.cli.terminal import figure, percent, printable, table
 from meshwright.interruption import run_interruptibly
 from meshwright.model.design import Design, Reason, Status
 from meshwright.model.equipment import Equipment, LinkChoice
 from meshwright.model.scenario import Scenario
+from meshwright.planning.bill import itemise
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from meshwright.analysis.audit import audit
+from meshwright.audit import audit
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario

@@ -6,8 +6,8 @@ import time
 import traceback
 from collections import Counter
 
-from meshwright.analysis.planning import plan, warm_up
 from meshwright.model.scenario import Limits
+from meshwright.planning.plan import plan, warm_up
 from tests.oracle.comparison import assert_matches_oracle
 from tests.oracle.random_cases import random_case, speck_case
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.planning import plan
-from meshwright.analysis.screening import graph_reasons
 from meshwright.model.design import Status
 from meshwright.model.scenario import FailureKind, Limits, Restoration, WorkingPaths
+from meshwright.planning.plan import plan
+from meshwright.planning.reasons.screening import graph_reasons
 from tests.oracle.comparison import assert_matches_oracle, at_most, proven_cost
 from tests.oracle.random_cases import random_case, speck_case
 

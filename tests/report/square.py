@@ -7,7 +7,6 @@ D --- C     so the design costs 4 * 100 + 4 * 60 = 640.
 
 from dataclasses import replace
 
-from meshwright.analysis.bill import itemise
 from meshwright.model.design import Design, Reason, Status
 from meshwright.model.equipment import LinkChoice, NodeChoice
 from meshwright.model.evaluation import Breakage, Evaluation, LostTraffic
@@ -25,6 +24,7 @@ from meshwright.model.instance import (
 from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
 from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from meshwright.model.study import Cell, Study
+from meshwright.planning.bill import itemise
 
 SIDES = ("AB", "BC", "CD", "DA")
 CORNERS = {"A": (2, 50), "B": (8, 50), "C": (8, 46), "D": (2, 46)}

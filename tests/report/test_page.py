@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.bill import itemise
 from meshwright.model.design import Design, Status, Unprotected
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.evaluation import Breakage, Evaluation
 from meshwright.model.scenario import Scenario
 from meshwright.model.study import Cell, Study
+from meshwright.planning.bill import itemise
 from meshwright.report import render_report
 from meshwright.report.figures import amount, gap_percent, percent
 from tests.report.pages import page_of

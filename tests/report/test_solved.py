@@ -5,10 +5,10 @@ from collections import Counter
 import pytest
 
 from meshwright.analysis.evaluation import evaluate
-from meshwright.analysis.planning import plan
 from meshwright.cli.main import main
 from meshwright.formats.saving import save
 from meshwright.model.scenario import Limits, Restoration, Scenario
+from meshwright.planning.plan import plan
 from meshwright.report.outages import name_failures, outages
 from tests.oracle.random_cases import random_case
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from meshwright.analysis.audit import audit
+from meshwright.audit import audit
 from meshwright.model.design import Design, Status
 from meshwright.model.equipment import LinkChoice
 from meshwright.model.instance import Catalog, Demand, Instance, Link, LinkEquipment, Node

@@ -9,7 +9,7 @@ from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
-from meshwright.analysis.audit import audit
+from meshwright.audit import audit
 from meshwright.model.design import Design, Status
 from meshwright.model.scenario import Scenario
 from meshwright.server.remote import Remote, request_fields

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from meshwright.analysis.planning import Knowledge, plan_with
 from meshwright.model.design import Design
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits
+from meshwright.planning.plan import Knowledge, plan_with
 from meshwright.solver.tuning import Tuning
 from tests.oracle.comparison import at_most, proven_cost
 from tests.oracle.oracle import optimum

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.analysis.planning import Knowledge, plan_with
 from meshwright.model.design import Status
 from meshwright.model.equipment import Equipment, LinkChoice
 from meshwright.model.instance import Demand, Instance, Link, LinkEquipment, Node, NodeDesign
 from meshwright.model.scenario import Restoration, Scenario
+from meshwright.planning.plan import Knowledge, plan_with
 from tests.solver.solving import NO_HEURISTICS, ONE_THREAD
 
 

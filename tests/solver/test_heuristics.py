@@ -2,7 +2,7 @@
 
 import pytest
 
-from meshwright.analysis.audit import audit
+from meshwright.audit import audit
 from meshwright.model.design import Design, Status
 from meshwright.routing.paths import named_paths, unprotected_demands
 from meshwright.solver.board import Board

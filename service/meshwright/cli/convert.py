@@ -4,7 +4,6 @@ import argparse
 import os
 import sys
 
-from meshwright.analysis.bill import itemise
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_import_arguments, print_warnings, read_instance
 from meshwright.formats.loading import load_design
@@ -16,6 +15,7 @@ from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Restoration
 from meshwright.model.validation import equipment_problems, instance_problems
+from meshwright.planning.bill import itemise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from meshwright.analysis.audit import audit
-from meshwright.analysis.bill import itemise
+from meshwright.audit import audit
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, read_instance
 from meshwright.cli.options import add_scenario_arguments, scenario_from
@@ -23,6 +22,7 @@ from meshwright.model.instance import Instance
 from meshwright.model.scenario import Restoration, Scenario
 from meshwright.model.study import Study
 from meshwright.model.validation import instance_problems
+from meshwright.planning.bill import itemise
 from meshwright.report import render_report
 from meshwright.report.outages import name_failures
 from meshwright.report.reading import load_result

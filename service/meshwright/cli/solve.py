@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         if remote := connect(arguments):
             with remote:
                 return remote.solve(instance, scenario, limits, monitor, start)
-        from meshwright.analysis.planning import plan
+        from meshwright.planning.plan import plan
 
         return plan(instance, scenario, limits, monitor, start)
 

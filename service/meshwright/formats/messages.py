@@ -17,13 +17,14 @@ from meshwright.formats.schema import (
     fields_of,
     join_path,
 )
-from meshwright.model import design, equipment, evaluation, instance, paths, scenario, study
+from meshwright.model import design, equipment, evaluation, growth, instance, paths, scenario, study
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.progress import Progress
 from meshwright.v1 import (
     design_pb2,
     equipment_pb2,
     evaluation_pb2,
+    growth_pb2,
     importing_pb2,
     instance_pb2,
     operation_pb2,
@@ -39,6 +40,7 @@ MESSAGE_TYPES: dict[type, type[Message]] = {
         (design, design_pb2),
         (equipment, equipment_pb2),
         (evaluation, evaluation_pb2),
+        (growth, growth_pb2),
         (importing, importing_pb2),
         (instance, instance_pb2),
         (paths, paths_pb2),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
-from meshwright.model.paths import FailureRouting, WorkingPath
+from meshwright.model.paths import FailureRouting, MatrixRouting, WorkingPath
 from meshwright.model.scenario import Scenario
 
 OPTIMALITY_GAP = 1e-6
@@ -28,17 +28,23 @@ class ItemKind(StrEnum):
     LINK_DESIGN = "link-design"
     LINK_MODULE = "link-module"
     SETUP = "setup"
+    LINEAR_CAPACITY = "linear-capacity"
+    ROUTING = "routing"
 
 
 @dataclass(frozen=True, slots=True)
 class BillItem:
-    """`count` pieces of one item in the whole network, `reused` of them owned already."""
+    """`count` pieces of one item in the whole network, `reused` of them owned already.
+
+    Linear capacity and routing come in no pieces: `amount` is their capacity, or their peak load.
+    """
 
     kind: ItemKind
     id: str = ""
     count: int = 0
     cost: float = 0.0
     reused: int = 0
+    amount: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,11 +56,16 @@ class CostBreakdown:
     link_designs: float = 0.0
     link_modules: float = 0.0
     setup: float = 0.0
+    linear_capacity: float = 0.0
+    routing: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """How the count of one item at one node or link differs from the existing network."""
+    """How the count of one item at one node or link differs from the existing network.
+
+    For linear capacity, `amount` is what is added.
+    """
 
     kind: ItemKind
     place: str
@@ -62,6 +73,7 @@ class Change:
     before: int = 0
     after: int = 0
     cost: float = 0.0
+    amount: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +114,8 @@ class Design:
     changes: tuple[Change, ...] = ()
     unprotected: tuple[Unprotected, ...] = ()
     reasons: tuple[Reason, ...] = ()
+    matrices: tuple[MatrixRouting, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def found(self) -> bool:

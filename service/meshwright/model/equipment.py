@@ -15,12 +15,16 @@ class NodeChoice:
 
 @dataclass(frozen=True, slots=True)
 class LinkChoice:
-    """A link's design ("" for none), its modules, and its capacity, installed capacity included."""
+    """A link's design ("" for none), its modules, and its capacity, installed capacity included.
+
+    `linear_capacity` is the amount that is bought at the link's `capacity_cost`.
+    """
 
     id: str
     design: str = ""
     modules: Mapping[str, int] = field(default_factory=dict)
     capacity: float = 0.0
+    linear_capacity: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

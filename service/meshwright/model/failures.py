@@ -1,11 +1,13 @@
 """The failure states of a scenario."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from meshwright.model.concepts import concept_of
 from meshwright.model.instance import Instance
-from meshwright.model.scenario import FailureKind, Restoration, Scenario
+from meshwright.model.scenario import FailureKind, Scenario
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,8 +20,8 @@ class FailureState:
 
 
 def failure_states(instance: Instance, scenario: Scenario) -> tuple[FailureState, ...]:
-    """Return the distinct states to survive: links, then nodes, then risk groups."""
-    if scenario.restoration is Restoration.NONE:
+    """Return the distinct states to survive: links, nodes, risk groups, then pairs of links."""
+    if not concept_of(scenario.restoration).has_failures:
         return ()
     position = {link.id: index for index, link in enumerate(instance.links)}
     links_at = defaultdict(list)
@@ -33,7 +35,7 @@ def failure_states(instance: Instance, scenario: Scenario) -> tuple[FailureState
         state = FailureState(name, tuple(sorted(dead, key=position.__getitem__)), nodes)
         states.setdefault((dead, frozenset(nodes)), state)
 
-    if FailureKind.LINKS in scenario.failures:
+    if {FailureKind.LINKS, FailureKind.LINK_PAIRS} & set(scenario.failures):
         for link in instance.links:
             add(f'link "{link.id}"', [link.id], ())
     if FailureKind.NODES in scenario.failures:
@@ -42,4 +44,7 @@ def failure_states(instance: Instance, scenario: Scenario) -> tuple[FailureState
     if FailureKind.GROUPS in scenario.failures:
         for group in instance.risk_groups:
             add(f'risk group "{group.id}"', group.links, tuple(dict.fromkeys(group.nodes)))
+    if FailureKind.LINK_PAIRS in scenario.failures:
+        for one, other in itertools.combinations(instance.links, 2):
+            add(f'links "{one.id}" and "{other.id}"', [one.id, other.id], ())
     return tuple(states.values())

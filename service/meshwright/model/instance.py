@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+KM_PER_MS = 200.0
+"""The speed of light in fibre."""
+
 
 @dataclass(frozen=True, slots=True)
 class NodeDesign:
@@ -68,7 +71,14 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """An undirected link that could be built. Both directions share its capacity."""
+    """A link that could be built. Its directions share its capacity, or each have it if directed.
+
+    Attributes:
+        one_way: It carries traffic from source to target alone.
+        routing_cost: Charged for each unit of its largest load in any state, matrix and direction.
+        capacity_cost: The price of a unit of capacity, of which any amount may be bought.
+        metric: Its length for IP routing; `reverse_metric` is that from target to source.
+    """
 
     id: str
     source: str
@@ -80,6 +90,19 @@ class Link:
     setup_cost: float = 0.0
     required: bool = False
     ignore_catalog: bool = False
+    one_way: bool = False
+    routing_cost: float = 0.0
+    capacity_cost: float | None = None
+    delay_ms: float | None = None
+    metric: int = 1
+    reverse_metric: int | None = None
+
+    @property
+    def delay(self) -> float | None:
+        """The delay in ms as stated, or else from the length; None if neither is known."""
+        if self.delay_ms is None and self.length_km is not None:
+            return self.length_km / KM_PER_MS
+        return self.delay_ms
 
     def price(self, equipment: LinkEquipment) -> float:
         """Return what one piece of this equipment costs on this link."""
@@ -87,8 +110,25 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
+class AdmissiblePath:
+    """A path that a demand may take, over links in order from its source."""
+
+    links: tuple[str, ...] = ()
+    id: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Demand:
-    """Two-way traffic between two sites. A hop limit of 0 means none."""
+    """Traffic between two sites: two-way, or from source to target in a directed instance.
+
+    Attributes:
+        hop_limit: The most links on a working path; 0 means any number.
+        max_delay_ms: Bounds each working path.
+        max_restored_delay_ms: Bounds each restoration and backup path.
+        dedicated: It gets 1+1 protection, whatever restores the other demands.
+        routing_unit: Under integer routing, its flows are whole multiples of this.
+        admissible_paths: If any are given, its working, restoration and backup paths are of these.
+    """
 
     id: str
     source: str
@@ -96,6 +136,19 @@ class Demand:
     value: float = 0.0
     hop_limit: int = 0
     restored_share: float = 1.0
+    max_delay_ms: float | None = None
+    max_restored_delay_ms: float | None = None
+    dedicated: bool = False
+    routing_unit: float = 1.0
+    admissible_paths: tuple[AdmissiblePath, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class TrafficMatrix:
+    """Other traffic for the same demands, by demand id. One that is not listed keeps its value."""
+
+    id: str
+    values: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +162,14 @@ class RiskGroup:
 
 @dataclass(frozen=True, slots=True)
 class Instance:
-    """A network to plan."""
+    """A network to plan.
+
+    Attributes:
+        directed: Each demand runs one way, and each direction of a link has its full capacity.
+        matrices: One set of equipment carries the demands' own values and each of these, in turn.
+        traffic_unit: A label for traffic and capacity, such as "Gbps".
+        currency: A label for costs, such as "EUR".
+    """
 
     name: str = ""
     catalog: Catalog = Catalog()
@@ -117,6 +177,10 @@ class Instance:
     links: tuple[Link, ...] = ()
     demands: tuple[Demand, ...] = ()
     risk_groups: tuple[RiskGroup, ...] = ()
+    directed: bool = False
+    matrices: tuple[TrafficMatrix, ...] = ()
+    traffic_unit: str = ""
+    currency: str = ""
 
     def node_offers(self, node: Node) -> tuple[tuple[NodeDesign, ...], tuple[Card, ...]]:
         """Return the designs and the cards on offer at a node."""

@@ -30,9 +30,11 @@ class Monitor:
         on_design: Called with better designs, each audited; those in quick succession are skipped.
         stop: Set it to end the solve, which then returns its best design and bound.
         phase_seconds: Filled in by the solve with the time that it spent in each phase.
+        on_log: Called with each line of the solver's log.
     """
 
     on_progress: Callable[[Progress], None] | None = None
     on_design: Callable[[Design], None] | None = None
     stop: threading.Event = field(default_factory=threading.Event)
     phase_seconds: dict[str, float] = field(default_factory=dict)
+    on_log: Callable[[str], None] | None = None

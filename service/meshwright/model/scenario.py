@@ -16,6 +16,17 @@ class Restoration(StrEnum):
     PATH = "path"
     STUB_RELEASE = "stub-release"
     RESERVATION = "reservation"
+    DEDICATED = "dedicated"
+    SHARED_BACKUP = "shared-backup"
+
+
+class Routing(StrEnum):
+    """How traffic may be spread over paths."""
+
+    SPLIT = "split"
+    INTEGER = "integer"
+    SINGLE_PATH = "single-path"
+    ECMP = "ecmp"
 
 
 class FailureKind(StrEnum):
@@ -24,6 +35,7 @@ class FailureKind(StrEnum):
     LINKS = "links"
     NODES = "nodes"
     GROUPS = "groups"
+    LINK_PAIRS = "link-pairs"
 
 
 class WorkingPaths(StrEnum):
@@ -60,6 +72,7 @@ class Scenario:
     max_utilisation: float = 1.0
     allow_unprotected: bool = False
     existing: Equipment | None = None
+    routing: Routing = Routing.SPLIT
 
 
 @dataclass(frozen=True, slots=True)

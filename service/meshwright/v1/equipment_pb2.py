@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/equipment.proto\x12\rmeshwright.v1\"_\n\tEquipment\x12(\n\x05nodes\x18\x01 \x03(\x0b\x32\x19.meshwright.v1.NodeChoice\x12(\n\x05links\x18\x02 \x03(\x0b\x32\x19.meshwright.v1.LinkChoice\"\x8b\x01\n\nNodeChoice\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x01(\t\x12\x33\n\x05\x63\x61rds\x18\x03 \x03(\x0b\x32$.meshwright.v1.NodeChoice.CardsEntry\x1a,\n\nCardsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xa3\x01\n\nLinkChoice\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x01(\t\x12\x37\n\x07modules\x18\x03 \x03(\x0b\x32&.meshwright.v1.LinkChoice.ModulesEntry\x12\x10\n\x08\x63\x61pacity\x18\x04 \x01(\x01\x1a.\n\x0cModulesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/equipment.proto\x12\rmeshwright.v1\"_\n\tEquipment\x12(\n\x05nodes\x18\x01 \x03(\x0b\x32\x19.meshwright.v1.NodeChoice\x12(\n\x05links\x18\x02 \x03(\x0b\x32\x19.meshwright.v1.LinkChoice\"\x8b\x01\n\nNodeChoice\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x01(\t\x12\x33\n\x05\x63\x61rds\x18\x03 \x03(\x0b\x32$.meshwright.v1.NodeChoice.CardsEntry\x1a,\n\nCardsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xbc\x01\n\nLinkChoice\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x01(\t\x12\x37\n\x07modules\x18\x03 \x03(\x0b\x32&.meshwright.v1.LinkChoice.ModulesEntry\x12\x10\n\x08\x63\x61pacity\x18\x04 \x01(\x01\x12\x17\n\x0flinear_capacity\x18\x05 \x01(\x01\x1a.\n\x0cModulesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,7 +42,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_NODECHOICE_CARDSENTRY']._serialized_start=241
   _globals['_NODECHOICE_CARDSENTRY']._serialized_end=285
   _globals['_LINKCHOICE']._serialized_start=288
-  _globals['_LINKCHOICE']._serialized_end=451
-  _globals['_LINKCHOICE_MODULESENTRY']._serialized_start=405
-  _globals['_LINKCHOICE_MODULESENTRY']._serialized_end=451
+  _globals['_LINKCHOICE']._serialized_end=476
+  _globals['_LINKCHOICE_MODULESENTRY']._serialized_start=430
+  _globals['_LINKCHOICE_MODULESENTRY']._serialized_end=476
 # @@protoc_insertion_point(module_scope)

@@ -24,13 +24,15 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cmeshwright/v1/instance.proto\x12\rmeshwright.v1\"\xe0\x01\n\x08Instance\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07\x63\x61talog\x18\x02 \x01(\x0b\x32\x16.meshwright.v1.Catalog\x12\"\n\x05nodes\x18\x03 \x03(\x0b\x32\x13.meshwright.v1.Node\x12\"\n\x05links\x18\x04 \x03(\x0b\x32\x13.meshwright.v1.Link\x12&\n\x07\x64\x65mands\x18\x05 \x03(\x0b\x32\x15.meshwright.v1.Demand\x12-\n\x0brisk_groups\x18\x06 \x03(\x0b\x32\x18.meshwright.v1.RiskGroup\"\xc6\x01\n\x07\x43\x61talog\x12/\n\x0cnode_designs\x18\x01 \x03(\x0b\x32\x19.meshwright.v1.NodeDesign\x12\"\n\x05\x63\x61rds\x18\x02 \x03(\x0b\x32\x13.meshwright.v1.Card\x12\x32\n\x0clink_designs\x18\x03 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12\x32\n\x0clink_modules\x18\x04 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\"\xc4\x01\n\nNodeDesign\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1a\n\x12switching_capacity\x18\x02 \x01(\x01\x12\r\n\x05slots\x18\x03 \x01(\x05\x12\x0c\n\x04\x63ost\x18\x04 \x01(\x01\x12>\n\x0b\x63\x61rd_limits\x18\x05 \x03(\x0b\x32).meshwright.v1.NodeDesign.CardLimitsEntry\x1a\x31\n\x0f\x43\x61rdLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\x9b\x01\n\x04\x43\x61rd\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05slots\x18\x02 \x01(\x05\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\x37\n\ninterfaces\x18\x04 \x03(\x0b\x32#.meshwright.v1.Card.InterfacesEntry\x1a\x31\n\x0fInterfacesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xc5\x01\n\rLinkEquipment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61pacity\x18\x02 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\x13\n\x0b\x63ost_per_km\x18\x04 \x01(\x01\x12@\n\ninterfaces\x18\x05 \x03(\x0b\x32,.meshwright.v1.LinkEquipment.InterfacesEntry\x1a\x31\n\x0fInterfacesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"/\n\x08Location\x12\x11\n\tlongitude\x18\x01 \x01(\x01\x12\x10\n\x08latitude\x18\x02 \x01(\x01\"\xb7\x01\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x08location\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Location\x12*\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x19.meshwright.v1.NodeDesign\x12\"\n\x05\x63\x61rds\x18\x04 \x03(\x0b\x32\x13.meshwright.v1.Card\x12\x10\n\x08required\x18\x05 \x01(\x08\x12\x16\n\x0eignore_catalog\x18\x06 \x01(\x08\"\x90\x02\n\x04Link\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\x16\n\tlength_km\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12-\n\x07\x64\x65signs\x18\x05 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12-\n\x07modules\x18\x06 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12\x1a\n\x12installed_capacity\x18\x07 \x01(\x01\x12\x12\n\nsetup_cost\x18\x08 \x01(\x01\x12\x10\n\x08required\x18\t \x01(\x08\x12\x16\n\x0eignore_catalog\x18\n \x01(\x08\x42\x0c\n\n_length_km\"\x86\x01\n\x06\x44\x65mand\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x11\n\thop_limit\x18\x05 \x01(\x05\x12\x1b\n\x0erestored_share\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_restored_share\"5\n\tRiskGroup\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\r\n\x05nodes\x18\x03 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cmeshwright/v1/instance.proto\x12\rmeshwright.v1\"\xca\x02\n\x08Instance\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07\x63\x61talog\x18\x02 \x01(\x0b\x32\x16.meshwright.v1.Catalog\x12\"\n\x05nodes\x18\x03 \x03(\x0b\x32\x13.meshwright.v1.Node\x12\"\n\x05links\x18\x04 \x03(\x0b\x32\x13.meshwright.v1.Link\x12&\n\x07\x64\x65mands\x18\x05 \x03(\x0b\x32\x15.meshwright.v1.Demand\x12-\n\x0brisk_groups\x18\x06 \x03(\x0b\x32\x18.meshwright.v1.RiskGroup\x12\x10\n\x08\x64irected\x18\x07 \x01(\x08\x12.\n\x08matrices\x18\x08 \x03(\x0b\x32\x1c.meshwright.v1.TrafficMatrix\x12\x14\n\x0ctraffic_unit\x18\t \x01(\t\x12\x10\n\x08\x63urrency\x18\n \x01(\t\"\x84\x01\n\rTrafficMatrix\x12\n\n\x02id\x18\x01 \x01(\t\x12\x38\n\x06values\x18\x02 \x03(\x0b\x32(.meshwright.v1.TrafficMatrix.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xc6\x01\n\x07\x43\x61talog\x12/\n\x0cnode_designs\x18\x01 \x03(\x0b\x32\x19.meshwright.v1.NodeDesign\x12\"\n\x05\x63\x61rds\x18\x02 \x03(\x0b\x32\x13.meshwright.v1.Card\x12\x32\n\x0clink_designs\x18\x03 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12\x32\n\x0clink_modules\x18\x04 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\"\xc4\x01\n\nNodeDesign\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1a\n\x12switching_capacity\x18\x02 \x01(\x01\x12\r\n\x05slots\x18\x03 \x01(\x05\x12\x0c\n\x04\x63ost\x18\x04 \x01(\x01\x12>\n\x0b\x63\x61rd_limits\x18\x05 \x03(\x0b\x32).meshwright.v1.NodeDesign.CardLimitsEntry\x1a\x31\n\x0f\x43\x61rdLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\x9b\x01\n\x04\x43\x61rd\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05slots\x18\x02 \x01(\x05\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\x37\n\ninterfaces\x18\x04 \x03(\x0b\x32#.meshwright.v1.Card.InterfacesEntry\x1a\x31\n\x0fInterfacesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xc5\x01\n\rLinkEquipment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61pacity\x18\x02 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\x13\n\x0b\x63ost_per_km\x18\x04 \x01(\x01\x12@\n\ninterfaces\x18\x05 \x03(\x0b\x32,.meshwright.v1.LinkEquipment.InterfacesEntry\x1a\x31\n\x0fInterfacesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"/\n\x08Location\x12\x11\n\tlongitude\x18\x01 \x01(\x01\x12\x10\n\x08latitude\x18\x02 \x01(\x01\"\xb7\x01\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x08location\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Location\x12*\n\x07\x64\x65signs\x18\x03 \x03(\x0b\x32\x19.meshwright.v1.NodeDesign\x12\"\n\x05\x63\x61rds\x18\x04 \x03(\x0b\x32\x13.meshwright.v1.Card\x12\x10\n\x08required\x18\x05 \x01(\x08\x12\x16\n\x0eignore_catalog\x18\x06 \x01(\x08\"\xd9\x03\n\x04Link\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\x16\n\tlength_km\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12-\n\x07\x64\x65signs\x18\x05 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12-\n\x07modules\x18\x06 \x03(\x0b\x32\x1c.meshwright.v1.LinkEquipment\x12\x1a\n\x12installed_capacity\x18\x07 \x01(\x01\x12\x12\n\nsetup_cost\x18\x08 \x01(\x01\x12\x10\n\x08required\x18\t \x01(\x08\x12\x16\n\x0eignore_catalog\x18\n \x01(\x08\x12\x0f\n\x07one_way\x18\x0b \x01(\x08\x12\x14\n\x0crouting_cost\x18\x0c \x01(\x01\x12\x1a\n\rcapacity_cost\x18\r \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08\x64\x65lay_ms\x18\x0e \x01(\x01H\x02\x88\x01\x01\x12\x13\n\x06metric\x18\x0f \x01(\x05H\x03\x88\x01\x01\x12\x1b\n\x0ereverse_metric\x18\x10 \x01(\x05H\x04\x88\x01\x01\x42\x0c\n\n_length_kmB\x10\n\x0e_capacity_costB\x0b\n\t_delay_msB\t\n\x07_metricB\x11\n\x0f_reverse_metric\"\xe8\x02\n\x06\x44\x65mand\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x11\n\thop_limit\x18\x05 \x01(\x05\x12\x1b\n\x0erestored_share\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0cmax_delay_ms\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\"\n\x15max_restored_delay_ms\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\tdedicated\x18\t \x01(\x08\x12\x19\n\x0crouting_unit\x18\n \x01(\x01H\x03\x88\x01\x01\x12\x37\n\x10\x61\x64missible_paths\x18\x0b \x03(\x0b\x32\x1d.meshwright.v1.AdmissiblePathB\x11\n\x0f_restored_shareB\x0f\n\r_max_delay_msB\x18\n\x16_max_restored_delay_msB\x0f\n\r_routing_unit\"+\n\x0e\x41\x64missiblePath\x12\r\n\x05links\x18\x01 \x03(\t\x12\n\n\x02id\x18\x02 \x01(\t\"5\n\tRiskGroup\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\r\n\x05nodes\x18\x03 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.instance_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_TRAFFICMATRIX_VALUESENTRY']._loaded_options = None
+  _globals['_TRAFFICMATRIX_VALUESENTRY']._serialized_options = b'8\001'
   _globals['_NODEDESIGN_CARDLIMITSENTRY']._loaded_options = None
   _globals['_NODEDESIGN_CARDLIMITSENTRY']._serialized_options = b'8\001'
   _globals['_CARD_INTERFACESENTRY']._loaded_options = None
@@ -38,29 +40,35 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LINKEQUIPMENT_INTERFACESENTRY']._loaded_options = None
   _globals['_LINKEQUIPMENT_INTERFACESENTRY']._serialized_options = b'8\001'
   _globals['_INSTANCE']._serialized_start=48
-  _globals['_INSTANCE']._serialized_end=272
-  _globals['_CATALOG']._serialized_start=275
-  _globals['_CATALOG']._serialized_end=473
-  _globals['_NODEDESIGN']._serialized_start=476
-  _globals['_NODEDESIGN']._serialized_end=672
-  _globals['_NODEDESIGN_CARDLIMITSENTRY']._serialized_start=623
-  _globals['_NODEDESIGN_CARDLIMITSENTRY']._serialized_end=672
-  _globals['_CARD']._serialized_start=675
-  _globals['_CARD']._serialized_end=830
-  _globals['_CARD_INTERFACESENTRY']._serialized_start=781
-  _globals['_CARD_INTERFACESENTRY']._serialized_end=830
-  _globals['_LINKEQUIPMENT']._serialized_start=833
-  _globals['_LINKEQUIPMENT']._serialized_end=1030
-  _globals['_LINKEQUIPMENT_INTERFACESENTRY']._serialized_start=781
-  _globals['_LINKEQUIPMENT_INTERFACESENTRY']._serialized_end=830
-  _globals['_LOCATION']._serialized_start=1032
-  _globals['_LOCATION']._serialized_end=1079
-  _globals['_NODE']._serialized_start=1082
-  _globals['_NODE']._serialized_end=1265
-  _globals['_LINK']._serialized_start=1268
-  _globals['_LINK']._serialized_end=1540
-  _globals['_DEMAND']._serialized_start=1543
-  _globals['_DEMAND']._serialized_end=1677
-  _globals['_RISKGROUP']._serialized_start=1679
-  _globals['_RISKGROUP']._serialized_end=1732
+  _globals['_INSTANCE']._serialized_end=378
+  _globals['_TRAFFICMATRIX']._serialized_start=381
+  _globals['_TRAFFICMATRIX']._serialized_end=513
+  _globals['_TRAFFICMATRIX_VALUESENTRY']._serialized_start=468
+  _globals['_TRAFFICMATRIX_VALUESENTRY']._serialized_end=513
+  _globals['_CATALOG']._serialized_start=516
+  _globals['_CATALOG']._serialized_end=714
+  _globals['_NODEDESIGN']._serialized_start=717
+  _globals['_NODEDESIGN']._serialized_end=913
+  _globals['_NODEDESIGN_CARDLIMITSENTRY']._serialized_start=864
+  _globals['_NODEDESIGN_CARDLIMITSENTRY']._serialized_end=913
+  _globals['_CARD']._serialized_start=916
+  _globals['_CARD']._serialized_end=1071
+  _globals['_CARD_INTERFACESENTRY']._serialized_start=1022
+  _globals['_CARD_INTERFACESENTRY']._serialized_end=1071
+  _globals['_LINKEQUIPMENT']._serialized_start=1074
+  _globals['_LINKEQUIPMENT']._serialized_end=1271
+  _globals['_LINKEQUIPMENT_INTERFACESENTRY']._serialized_start=1022
+  _globals['_LINKEQUIPMENT_INTERFACESENTRY']._serialized_end=1071
+  _globals['_LOCATION']._serialized_start=1273
+  _globals['_LOCATION']._serialized_end=1320
+  _globals['_NODE']._serialized_start=1323
+  _globals['_NODE']._serialized_end=1506
+  _globals['_LINK']._serialized_start=1509
+  _globals['_LINK']._serialized_end=1982
+  _globals['_DEMAND']._serialized_start=1985
+  _globals['_DEMAND']._serialized_end=2345
+  _globals['_ADMISSIBLEPATH']._serialized_start=2347
+  _globals['_ADMISSIBLEPATH']._serialized_end=2390
+  _globals['_RISKGROUP']._serialized_start=2392
+  _globals['_RISKGROUP']._serialized_end=2445
 # @@protoc_insertion_point(module_scope)

@@ -34,8 +34,20 @@ class Instance(_message.Message):
     LINKS_FIELD_NUMBER: _builtins.int
     DEMANDS_FIELD_NUMBER: _builtins.int
     RISK_GROUPS_FIELD_NUMBER: _builtins.int
+    DIRECTED_FIELD_NUMBER: _builtins.int
+    MATRICES_FIELD_NUMBER: _builtins.int
+    TRAFFIC_UNIT_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people."""
+    directed: _builtins.bool
+    """Each demand runs one way, from source to target, and each link is full duplex: the load of
+    each direction must fit its capacity. Otherwise both directions share it.
+    """
+    traffic_unit: _builtins.str
+    """The name of the traffic unit, such as "Gbps". It is shown, and changes no figure."""
+    currency: _builtins.str
+    """The name of the currency, such as "EUR". It is shown, and changes no figure."""
     @_builtins.property
     def catalog(self) -> Global___Catalog:
         """The equipment on offer wherever a node or link lists none of its own."""
@@ -56,6 +68,12 @@ class Instance(_message.Message):
     def risk_groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___RiskGroup]:
         """What fails together under FAILURE_KIND_GROUPS."""
 
+    @_builtins.property
+    def matrices(self) -> _containers.RepeatedCompositeFieldContainer[Global___TrafficMatrix]:
+        """Further traffic. One set of equipment carries the demands' own values and each matrix, one at
+        a time, in every state, each on a routing of its own.
+        """
+
     def __init__(
         self,
         *,
@@ -65,14 +83,66 @@ class Instance(_message.Message):
         links: _abc.Iterable[Global___Link] | None = ...,
         demands: _abc.Iterable[Global___Demand] | None = ...,
         risk_groups: _abc.Iterable[Global___RiskGroup] | None = ...,
+        directed: _builtins.bool = ...,
+        matrices: _abc.Iterable[Global___TrafficMatrix] | None = ...,
+        traffic_unit: _builtins.str = ...,
+        currency: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "demands", b"demands", "links", b"links", "name", b"name", "nodes", b"nodes", "risk_groups", b"risk_groups"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "currency", b"currency", "demands", b"demands", "directed", b"directed", "links", b"links", "matrices", b"matrices", "name", b"name", "nodes", b"nodes", "risk_groups", b"risk_groups", "traffic_unit", b"traffic_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Instance: _TypeAlias = Instance  # noqa: Y015
+
+@_typing.final
+class TrafficMatrix(_message.Message):
+    """Other traffic for the instance's demands, such as that of another hour."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ValuesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    ID_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The name that results refer to it by."""
+    @_builtins.property
+    def values(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Traffic by demand id, in traffic units. A demand that is not listed keeps its `value`."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        values: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TrafficMatrix: _TypeAlias = TrafficMatrix  # noqa: Y015
 
 @_typing.final
 class Catalog(_message.Message):
@@ -368,7 +438,7 @@ Global___Node: _TypeAlias = Node  # noqa: Y015
 
 @_typing.final
 class Link(_message.Message):
-    """An undirected link that could be built. Both directions share its capacity."""
+    """A link that could be built. Both directions share its capacity, unless the instance is directed."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -382,6 +452,12 @@ class Link(_message.Message):
     SETUP_COST_FIELD_NUMBER: _builtins.int
     REQUIRED_FIELD_NUMBER: _builtins.int
     IGNORE_CATALOG_FIELD_NUMBER: _builtins.int
+    ONE_WAY_FIELD_NUMBER: _builtins.int
+    ROUTING_COST_FIELD_NUMBER: _builtins.int
+    CAPACITY_COST_FIELD_NUMBER: _builtins.int
+    DELAY_MS_FIELD_NUMBER: _builtins.int
+    METRIC_FIELD_NUMBER: _builtins.int
+    REVERSE_METRIC_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The name that paths and risk groups refer to it by."""
     source: _builtins.str
@@ -398,6 +474,18 @@ class Link(_message.Message):
     """The link must get a design or a module, unless it has installed capacity."""
     ignore_catalog: _builtins.bool
     """Take nothing from the catalogue."""
+    one_way: _builtins.bool
+    """It carries traffic from source to target alone. This needs a directed instance."""
+    routing_cost: _builtins.float
+    """Currency for each traffic unit of its largest load in any state, matrix and direction."""
+    capacity_cost: _builtins.float
+    """Currency for each traffic unit of capacity, of which any amount may be bought. Absent: none."""
+    delay_ms: _builtins.float
+    """The delay in milliseconds. Absent: `length_km` / 200."""
+    metric: _builtins.int
+    """Its length under ROUTING_ECMP, 1 or more. Absent: 1."""
+    reverse_metric: _builtins.int
+    """That length from target to source. Absent: `metric`."""
     @_builtins.property
     def designs(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinkEquipment]:
         """The designs on offer here. With neither designs nor modules, both come from the catalogue."""
@@ -419,20 +507,43 @@ class Link(_message.Message):
         setup_cost: _builtins.float = ...,
         required: _builtins.bool = ...,
         ignore_catalog: _builtins.bool = ...,
+        one_way: _builtins.bool = ...,
+        routing_cost: _builtins.float = ...,
+        capacity_cost: _builtins.float | None = ...,
+        delay_ms: _builtins.float | None = ...,
+        metric: _builtins.int | None = ...,
+        reverse_metric: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_length_km", b"_length_km", "length_km", b"length_km"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity_cost", b"_capacity_cost", "_delay_ms", b"_delay_ms", "_length_km", b"_length_km", "_metric", b"_metric", "_reverse_metric", b"_reverse_metric", "capacity_cost", b"capacity_cost", "delay_ms", b"delay_ms", "length_km", b"length_km", "metric", b"metric", "reverse_metric", b"reverse_metric"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_length_km", b"_length_km", "designs", b"designs", "id", b"id", "ignore_catalog", b"ignore_catalog", "installed_capacity", b"installed_capacity", "length_km", b"length_km", "modules", b"modules", "required", b"required", "setup_cost", b"setup_cost", "source", b"source", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_cost", b"_capacity_cost", "_delay_ms", b"_delay_ms", "_length_km", b"_length_km", "_metric", b"_metric", "_reverse_metric", b"_reverse_metric", "capacity_cost", b"capacity_cost", "delay_ms", b"delay_ms", "designs", b"designs", "id", b"id", "ignore_catalog", b"ignore_catalog", "installed_capacity", b"installed_capacity", "length_km", b"length_km", "metric", b"metric", "modules", b"modules", "one_way", b"one_way", "required", b"required", "reverse_metric", b"reverse_metric", "routing_cost", b"routing_cost", "setup_cost", b"setup_cost", "source", b"source", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity_cost: _TypeAlias = _typing.Literal["capacity_cost"]  # noqa: Y015
+    _WhichOneofArgType__capacity_cost: _TypeAlias = _typing.Literal["_capacity_cost", b"_capacity_cost"]  # noqa: Y015
+    _WhichOneofReturnType__delay_ms: _TypeAlias = _typing.Literal["delay_ms"]  # noqa: Y015
+    _WhichOneofArgType__delay_ms: _TypeAlias = _typing.Literal["_delay_ms", b"_delay_ms"]  # noqa: Y015
     _WhichOneofReturnType__length_km: _TypeAlias = _typing.Literal["length_km"]  # noqa: Y015
     _WhichOneofArgType__length_km: _TypeAlias = _typing.Literal["_length_km", b"_length_km"]  # noqa: Y015
+    _WhichOneofReturnType__metric: _TypeAlias = _typing.Literal["metric"]  # noqa: Y015
+    _WhichOneofArgType__metric: _TypeAlias = _typing.Literal["_metric", b"_metric"]  # noqa: Y015
+    _WhichOneofReturnType__reverse_metric: _TypeAlias = _typing.Literal["reverse_metric"]  # noqa: Y015
+    _WhichOneofArgType__reverse_metric: _TypeAlias = _typing.Literal["_reverse_metric", b"_reverse_metric"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity_cost) -> _WhichOneofReturnType__capacity_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delay_ms) -> _WhichOneofReturnType__delay_ms | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__length_km) -> _WhichOneofReturnType__length_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__metric) -> _WhichOneofReturnType__metric | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reverse_metric) -> _WhichOneofReturnType__reverse_metric | None: ...
 
 Global___Link: _TypeAlias = Link  # noqa: Y015
 
 @_typing.final
 class Demand(_message.Message):
-    """Two-way traffic between two sites. It may split over several paths."""
+    """Traffic between two sites: two-way, or from source to target in a directed instance."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -442,6 +553,11 @@ class Demand(_message.Message):
     VALUE_FIELD_NUMBER: _builtins.int
     HOP_LIMIT_FIELD_NUMBER: _builtins.int
     RESTORED_SHARE_FIELD_NUMBER: _builtins.int
+    MAX_DELAY_MS_FIELD_NUMBER: _builtins.int
+    MAX_RESTORED_DELAY_MS_FIELD_NUMBER: _builtins.int
+    DEDICATED_FIELD_NUMBER: _builtins.int
+    ROUTING_UNIT_FIELD_NUMBER: _builtins.int
+    ADMISSIBLE_PATHS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The name that paths refer to it by."""
     source: _builtins.str
@@ -454,6 +570,22 @@ class Demand(_message.Message):
     """The most links on a working path. 0: any number."""
     restored_share: _builtins.float
     """The share of its interrupted traffic that must be restored, from 0 to 1. Absent: 1."""
+    max_delay_ms: _builtins.float
+    """The most delay along a working path, in milliseconds. Absent: any."""
+    max_restored_delay_ms: _builtins.float
+    """The most delay along a restoration or backup path, in milliseconds. Absent: any.
+    It is refused under RESTORATION_LINK and RESTORATION_META_MESH.
+    """
+    dedicated: _builtins.bool
+    """It gets 1+1 protection in any scenario with failure states, whatever restores the others."""
+    routing_unit: _builtins.float
+    """Under ROUTING_INTEGER its flows are whole multiples of this, in traffic units. Absent: 1."""
+    @_builtins.property
+    def admissible_paths(self) -> _containers.RepeatedCompositeFieldContainer[Global___AdmissiblePath]:
+        """Its working, restoration and backup paths must be among these. Empty: any path.
+        They are refused under RESTORATION_LINK and RESTORATION_META_MESH.
+        """
+
     def __init__(
         self,
         *,
@@ -463,16 +595,62 @@ class Demand(_message.Message):
         value: _builtins.float = ...,
         hop_limit: _builtins.int = ...,
         restored_share: _builtins.float | None = ...,
+        max_delay_ms: _builtins.float | None = ...,
+        max_restored_delay_ms: _builtins.float | None = ...,
+        dedicated: _builtins.bool = ...,
+        routing_unit: _builtins.float | None = ...,
+        admissible_paths: _abc.Iterable[Global___AdmissiblePath] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_restored_share", b"_restored_share", "restored_share", b"restored_share"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_delay_ms", b"_max_delay_ms", "_max_restored_delay_ms", b"_max_restored_delay_ms", "_restored_share", b"_restored_share", "_routing_unit", b"_routing_unit", "max_delay_ms", b"max_delay_ms", "max_restored_delay_ms", b"max_restored_delay_ms", "restored_share", b"restored_share", "routing_unit", b"routing_unit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_restored_share", b"_restored_share", "hop_limit", b"hop_limit", "id", b"id", "restored_share", b"restored_share", "source", b"source", "target", b"target", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_delay_ms", b"_max_delay_ms", "_max_restored_delay_ms", b"_max_restored_delay_ms", "_restored_share", b"_restored_share", "_routing_unit", b"_routing_unit", "admissible_paths", b"admissible_paths", "dedicated", b"dedicated", "hop_limit", b"hop_limit", "id", b"id", "max_delay_ms", b"max_delay_ms", "max_restored_delay_ms", b"max_restored_delay_ms", "restored_share", b"restored_share", "routing_unit", b"routing_unit", "source", b"source", "target", b"target", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_delay_ms: _TypeAlias = _typing.Literal["max_delay_ms"]  # noqa: Y015
+    _WhichOneofArgType__max_delay_ms: _TypeAlias = _typing.Literal["_max_delay_ms", b"_max_delay_ms"]  # noqa: Y015
+    _WhichOneofReturnType__max_restored_delay_ms: _TypeAlias = _typing.Literal["max_restored_delay_ms"]  # noqa: Y015
+    _WhichOneofArgType__max_restored_delay_ms: _TypeAlias = _typing.Literal["_max_restored_delay_ms", b"_max_restored_delay_ms"]  # noqa: Y015
     _WhichOneofReturnType__restored_share: _TypeAlias = _typing.Literal["restored_share"]  # noqa: Y015
     _WhichOneofArgType__restored_share: _TypeAlias = _typing.Literal["_restored_share", b"_restored_share"]  # noqa: Y015
+    _WhichOneofReturnType__routing_unit: _TypeAlias = _typing.Literal["routing_unit"]  # noqa: Y015
+    _WhichOneofArgType__routing_unit: _TypeAlias = _typing.Literal["_routing_unit", b"_routing_unit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_delay_ms) -> _WhichOneofReturnType__max_delay_ms | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_restored_delay_ms) -> _WhichOneofReturnType__max_restored_delay_ms | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__restored_share) -> _WhichOneofReturnType__restored_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__routing_unit) -> _WhichOneofReturnType__routing_unit | None: ...
 
 Global___Demand: _TypeAlias = Demand  # noqa: Y015
+
+@_typing.final
+class AdmissiblePath(_message.Message):
+    """A path that a demand may take."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINKS_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """A label for people. It may be empty."""
+    @_builtins.property
+    def links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Link ids, in order from the demand's source."""
+
+    def __init__(
+        self,
+        *,
+        links: _abc.Iterable[_builtins.str] | None = ...,
+        id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "links", b"links"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AdmissiblePath: _TypeAlias = AdmissiblePath  # noqa: Y015
 
 @_typing.final
 class RiskGroup(_message.Message):

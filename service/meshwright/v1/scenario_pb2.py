@@ -27,21 +27,23 @@ from meshwright.v1 import equipment_pb2 as meshwright_dot_v1_dot_equipment__pb2
 from meshwright.v1 import paths_pb2 as meshwright_dot_v1_dot_paths__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cmeshwright/v1/scenario.proto\x12\rmeshwright.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dmeshwright/v1/equipment.proto\x1a\x19meshwright/v1/paths.proto\"\xf3\x02\n\x08Scenario\x12/\n\x0brestoration\x18\x01 \x01(\x0e\x32\x1a.meshwright.v1.Restoration\x12,\n\x08\x66\x61ilures\x18\x02 \x03(\x0e\x32\x1a.meshwright.v1.FailureKind\x12\x19\n\x0c\x64\x65mand_scale\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x32\n\rworking_paths\x18\x04 \x01(\x0e\x32\x1b.meshwright.v1.WorkingPaths\x12/\n\x0bgiven_paths\x18\x05 \x03(\x0b\x32\x1a.meshwright.v1.WorkingPath\x12\x1c\n\x0fmax_utilisation\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11\x61llow_unprotected\x18\x07 \x01(\x08\x12*\n\x08\x65xisting\x18\x08 \x01(\x0b\x32\x18.meshwright.v1.EquipmentB\x0f\n\r_demand_scaleB\x12\n\x10_max_utilisation\"U\n\x06Limits\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0b\n\x03gap\x18\x02 \x01(\x01\x12\x0f\n\x07threads\x18\x03 \x01(\x05*\xc2\x01\n\x0bRestoration\x12\x1b\n\x17RESTORATION_UNSPECIFIED\x10\x00\x12\x14\n\x10RESTORATION_NONE\x10\x01\x12\x14\n\x10RESTORATION_LINK\x10\x02\x12\x19\n\x15RESTORATION_META_MESH\x10\x03\x12\x14\n\x10RESTORATION_PATH\x10\x04\x12\x1c\n\x18RESTORATION_STUB_RELEASE\x10\x05\x12\x1b\n\x17RESTORATION_RESERVATION\x10\x06*t\n\x0b\x46\x61ilureKind\x12\x1c\n\x18\x46\x41ILURE_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x46\x41ILURE_KIND_LINKS\x10\x01\x12\x16\n\x12\x46\x41ILURE_KIND_NODES\x10\x02\x12\x17\n\x13\x46\x41ILURE_KIND_GROUPS\x10\x03*\xca\x01\n\x0cWorkingPaths\x12\x1d\n\x19WORKING_PATHS_UNSPECIFIED\x10\x00\x12\x17\n\x13WORKING_PATHS_JOINT\x10\x01\x12\x18\n\x14WORKING_PATHS_LENGTH\x10\x02\x12\x16\n\x12WORKING_PATHS_HOPS\x10\x03\x12\x19\n\x15WORKING_PATHS_SQUARED\x10\x04\x12\x17\n\x13WORKING_PATHS_CUBED\x10\x05\x12\x1c\n\x18WORKING_PATHS_AVOID_LONG\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cmeshwright/v1/scenario.proto\x12\rmeshwright.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dmeshwright/v1/equipment.proto\x1a\x19meshwright/v1/paths.proto\"\x9c\x03\n\x08Scenario\x12/\n\x0brestoration\x18\x01 \x01(\x0e\x32\x1a.meshwright.v1.Restoration\x12,\n\x08\x66\x61ilures\x18\x02 \x03(\x0e\x32\x1a.meshwright.v1.FailureKind\x12\x19\n\x0c\x64\x65mand_scale\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x32\n\rworking_paths\x18\x04 \x01(\x0e\x32\x1b.meshwright.v1.WorkingPaths\x12/\n\x0bgiven_paths\x18\x05 \x03(\x0b\x32\x1a.meshwright.v1.WorkingPath\x12\x1c\n\x0fmax_utilisation\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11\x61llow_unprotected\x18\x07 \x01(\x08\x12*\n\x08\x65xisting\x18\x08 \x01(\x0b\x32\x18.meshwright.v1.Equipment\x12\'\n\x07routing\x18\t \x01(\x0e\x32\x16.meshwright.v1.RoutingB\x0f\n\r_demand_scaleB\x12\n\x10_max_utilisation\"U\n\x06Limits\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0b\n\x03gap\x18\x02 \x01(\x01\x12\x0f\n\x07threads\x18\x03 \x01(\x05*\xfc\x01\n\x0bRestoration\x12\x1b\n\x17RESTORATION_UNSPECIFIED\x10\x00\x12\x14\n\x10RESTORATION_NONE\x10\x01\x12\x14\n\x10RESTORATION_LINK\x10\x02\x12\x19\n\x15RESTORATION_META_MESH\x10\x03\x12\x14\n\x10RESTORATION_PATH\x10\x04\x12\x1c\n\x18RESTORATION_STUB_RELEASE\x10\x05\x12\x1b\n\x17RESTORATION_RESERVATION\x10\x06\x12\x19\n\x15RESTORATION_DEDICATED\x10\x07\x12\x1d\n\x19RESTORATION_SHARED_BACKUP\x10\x08*u\n\x07Routing\x12\x17\n\x13ROUTING_UNSPECIFIED\x10\x00\x12\x11\n\rROUTING_SPLIT\x10\x01\x12\x13\n\x0fROUTING_INTEGER\x10\x02\x12\x17\n\x13ROUTING_SINGLE_PATH\x10\x03\x12\x10\n\x0cROUTING_ECMP\x10\x04*\x91\x01\n\x0b\x46\x61ilureKind\x12\x1c\n\x18\x46\x41ILURE_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x46\x41ILURE_KIND_LINKS\x10\x01\x12\x16\n\x12\x46\x41ILURE_KIND_NODES\x10\x02\x12\x17\n\x13\x46\x41ILURE_KIND_GROUPS\x10\x03\x12\x1b\n\x17\x46\x41ILURE_KIND_LINK_PAIRS\x10\x04*\xca\x01\n\x0cWorkingPaths\x12\x1d\n\x19WORKING_PATHS_UNSPECIFIED\x10\x00\x12\x17\n\x13WORKING_PATHS_JOINT\x10\x01\x12\x18\n\x14WORKING_PATHS_LENGTH\x10\x02\x12\x16\n\x12WORKING_PATHS_HOPS\x10\x03\x12\x19\n\x15WORKING_PATHS_SQUARED\x10\x04\x12\x17\n\x13WORKING_PATHS_CUBED\x10\x05\x12\x1c\n\x18WORKING_PATHS_AVOID_LONG\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.scenario_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RESTORATION']._serialized_start=599
-  _globals['_RESTORATION']._serialized_end=793
-  _globals['_FAILUREKIND']._serialized_start=795
-  _globals['_FAILUREKIND']._serialized_end=911
-  _globals['_WORKINGPATHS']._serialized_start=914
-  _globals['_WORKINGPATHS']._serialized_end=1116
+  _globals['_RESTORATION']._serialized_start=640
+  _globals['_RESTORATION']._serialized_end=892
+  _globals['_ROUTING']._serialized_start=894
+  _globals['_ROUTING']._serialized_end=1011
+  _globals['_FAILUREKIND']._serialized_start=1014
+  _globals['_FAILUREKIND']._serialized_end=1159
+  _globals['_WORKINGPATHS']._serialized_start=1162
+  _globals['_WORKINGPATHS']._serialized_end=1364
   _globals['_SCENARIO']._serialized_start=138
-  _globals['_SCENARIO']._serialized_end=509
-  _globals['_LIMITS']._serialized_start=511
-  _globals['_LIMITS']._serialized_end=596
+  _globals['_SCENARIO']._serialized_end=550
+  _globals['_LIMITS']._serialized_start=552
+  _globals['_LIMITS']._serialized_end=637
 # @@protoc_insertion_point(module_scope)

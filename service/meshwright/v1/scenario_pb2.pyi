@@ -42,6 +42,10 @@ class _RestorationEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Restorati
     """Between the demand's ends. An interrupted path frees all its links."""
     RESTORATION_RESERVATION: _Restoration.ValueType  # 6
     """Every surviving demand is routed anew, interrupted or not."""
+    RESTORATION_DEDICATED: _Restoration.ValueType  # 7
+    """1+1: each working path has a fixed, disjoint backup that always takes capacity."""
+    RESTORATION_SHARED_BACKUP: _Restoration.ValueType  # 8
+    """Each working path has a fixed, disjoint backup that takes capacity only while it is in use."""
 
 class Restoration(_Restoration, metaclass=_RestorationEnumTypeWrapper):
     """A restoration concept."""
@@ -60,7 +64,43 @@ RESTORATION_STUB_RELEASE: Restoration.ValueType  # 5
 """Between the demand's ends. An interrupted path frees all its links."""
 RESTORATION_RESERVATION: Restoration.ValueType  # 6
 """Every surviving demand is routed anew, interrupted or not."""
+RESTORATION_DEDICATED: Restoration.ValueType  # 7
+"""1+1: each working path has a fixed, disjoint backup that always takes capacity."""
+RESTORATION_SHARED_BACKUP: Restoration.ValueType  # 8
+"""Each working path has a fixed, disjoint backup that takes capacity only while it is in use."""
 Global___Restoration: _TypeAlias = Restoration  # noqa: Y015
+
+class _Routing:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RoutingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Routing.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ROUTING_UNSPECIFIED: _Routing.ValueType  # 0
+    """The field's default."""
+    ROUTING_SPLIT: _Routing.ValueType  # 1
+    """In any shares."""
+    ROUTING_INTEGER: _Routing.ValueType  # 2
+    """In whole multiples of each demand's `routing_unit`, to which its traffic is rounded up."""
+    ROUTING_SINGLE_PATH: _Routing.ValueType  # 3
+    """One working path for each demand, and one restoration path in each state."""
+    ROUTING_ECMP: _Routing.ValueType  # 4
+    """As IP routers do: in equal parts over the links that start a shortest path by their metrics."""
+
+class Routing(_Routing, metaclass=_RoutingEnumTypeWrapper):
+    """How traffic may be spread over paths."""
+
+ROUTING_UNSPECIFIED: Routing.ValueType  # 0
+"""The field's default."""
+ROUTING_SPLIT: Routing.ValueType  # 1
+"""In any shares."""
+ROUTING_INTEGER: Routing.ValueType  # 2
+"""In whole multiples of each demand's `routing_unit`, to which its traffic is rounded up."""
+ROUTING_SINGLE_PATH: Routing.ValueType  # 3
+"""One working path for each demand, and one restoration path in each state."""
+ROUTING_ECMP: Routing.ValueType  # 4
+"""As IP routers do: in equal parts over the links that start a shortest path by their metrics."""
+Global___Routing: _TypeAlias = Routing  # noqa: Y015
 
 class _FailureKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -76,6 +116,8 @@ class _FailureKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FailureKi
     """Each node alone, with all its links."""
     FAILURE_KIND_GROUPS: _FailureKind.ValueType  # 3
     """Each of the instance's risk groups."""
+    FAILURE_KIND_LINK_PAIRS: _FailureKind.ValueType  # 4
+    """Each link alone, and each pair of links."""
 
 class FailureKind(_FailureKind, metaclass=_FailureKindEnumTypeWrapper):
     """A family of failure states."""
@@ -88,6 +130,8 @@ FAILURE_KIND_NODES: FailureKind.ValueType  # 2
 """Each node alone, with all its links."""
 FAILURE_KIND_GROUPS: FailureKind.ValueType  # 3
 """Each of the instance's risk groups."""
+FAILURE_KIND_LINK_PAIRS: FailureKind.ValueType  # 4
+"""Each link alone, and each pair of links."""
 Global___FailureKind: _TypeAlias = FailureKind  # noqa: Y015
 
 class _WorkingPaths:
@@ -146,6 +190,7 @@ class Scenario(_message.Message):
     MAX_UTILISATION_FIELD_NUMBER: _builtins.int
     ALLOW_UNPROTECTED_FIELD_NUMBER: _builtins.int
     EXISTING_FIELD_NUMBER: _builtins.int
+    ROUTING_FIELD_NUMBER: _builtins.int
     restoration: Global___Restoration.ValueType
     """How interrupted traffic is restored. Absent: RESTORATION_PATH."""
     demand_scale: _builtins.float
@@ -158,6 +203,8 @@ class Scenario(_message.Message):
     """Where a failure parts a demand's ends whatever is built, give the demand up in that failure
     and list it in `Design.unprotected`, instead of answering STATUS_INFEASIBLE.
     """
+    routing: Global___Routing.ValueType
+    """How traffic may be spread over paths. Absent: ROUTING_SPLIT."""
     @_builtins.property
     def failures(self) -> _containers.RepeatedScalarFieldContainer[Global___FailureKind.ValueType]:
         """The failures to survive. Empty: FAILURE_KIND_LINKS."""
@@ -185,10 +232,11 @@ class Scenario(_message.Message):
         max_utilisation: _builtins.float | None = ...,
         allow_unprotected: _builtins.bool = ...,
         existing: _equipment_pb2.Equipment | None = ...,
+        routing: Global___Routing.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_scale", b"_demand_scale", "_max_utilisation", b"_max_utilisation", "demand_scale", b"demand_scale", "existing", b"existing", "max_utilisation", b"max_utilisation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_scale", b"_demand_scale", "_max_utilisation", b"_max_utilisation", "allow_unprotected", b"allow_unprotected", "demand_scale", b"demand_scale", "existing", b"existing", "failures", b"failures", "given_paths", b"given_paths", "max_utilisation", b"max_utilisation", "restoration", b"restoration", "working_paths", b"working_paths"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_scale", b"_demand_scale", "_max_utilisation", b"_max_utilisation", "allow_unprotected", b"allow_unprotected", "demand_scale", b"demand_scale", "existing", b"existing", "failures", b"failures", "given_paths", b"given_paths", "max_utilisation", b"max_utilisation", "restoration", b"restoration", "routing", b"routing", "working_paths", b"working_paths"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__demand_scale: _TypeAlias = _typing.Literal["demand_scale"]  # noqa: Y015
     _WhichOneofArgType__demand_scale: _TypeAlias = _typing.Literal["_demand_scale", b"_demand_scale"]  # noqa: Y015

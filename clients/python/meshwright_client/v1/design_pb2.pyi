@@ -72,6 +72,10 @@ class _ItemKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ItemKind.Val
     """A link module."""
     ITEM_KIND_SETUP: _ItemKind.ValueType  # 5
     """The set-up of a link."""
+    ITEM_KIND_LINEAR_CAPACITY: _ItemKind.ValueType  # 6
+    """Capacity that is bought by the unit."""
+    ITEM_KIND_ROUTING: _ItemKind.ValueType  # 7
+    """The routing cost of links' peak loads."""
 
 class ItemKind(_ItemKind, metaclass=_ItemKindEnumTypeWrapper):
     """What money is spent on."""
@@ -88,6 +92,10 @@ ITEM_KIND_LINK_MODULE: ItemKind.ValueType  # 4
 """A link module."""
 ITEM_KIND_SETUP: ItemKind.ValueType  # 5
 """The set-up of a link."""
+ITEM_KIND_LINEAR_CAPACITY: ItemKind.ValueType  # 6
+"""Capacity that is bought by the unit."""
+ITEM_KIND_ROUTING: ItemKind.ValueType  # 7
+"""The routing cost of links' peak loads."""
 Global___ItemKind: _TypeAlias = ItemKind  # noqa: Y015
 
 @_typing.final
@@ -110,6 +118,8 @@ class Design(_message.Message):
     CHANGES_FIELD_NUMBER: _builtins.int
     UNPROTECTED_FIELD_NUMBER: _builtins.int
     REASONS_FIELD_NUMBER: _builtins.int
+    MATRICES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known. Only STATUS_OPTIMAL and STATUS_FEASIBLE come with equipment and paths."""
     cost: _builtins.float
@@ -158,6 +168,16 @@ class Design(_message.Message):
     def reasons(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reason]:
         """With STATUS_INFEASIBLE, why no design exists."""
 
+    @_builtins.property
+    def matrices(self) -> _containers.RepeatedCompositeFieldContainer[_paths_pb2.MatrixRouting]:
+        """The paths of each of the instance's `matrices`. `working` and `failures` above are those of
+        the demands' own values.
+        """
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the caller should know of how the question was read, such as traffic that was rounded up."""
+
     def __init__(
         self,
         *,
@@ -175,10 +195,12 @@ class Design(_message.Message):
         changes: _abc.Iterable[Global___Change] | None = ...,
         unprotected: _abc.Iterable[Global___Unprotected] | None = ...,
         reasons: _abc.Iterable[Global___Reason] | None = ...,
+        matrices: _abc.Iterable[_paths_pb2.MatrixRouting] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "cost_breakdown", b"cost_breakdown", "lower_bound", b"lower_bound", "scenario", b"scenario"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "bill_of_materials", b"bill_of_materials", "changes", b"changes", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "failures", b"failures", "gap", b"gap", "links", b"links", "lower_bound", b"lower_bound", "nodes", b"nodes", "reasons", b"reasons", "scenario", b"scenario", "status", b"status", "unprotected", b"unprotected", "working", b"working"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "bill_of_materials", b"bill_of_materials", "changes", b"changes", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "failures", b"failures", "gap", b"gap", "links", b"links", "lower_bound", b"lower_bound", "matrices", b"matrices", "nodes", b"nodes", "reasons", b"reasons", "scenario", b"scenario", "status", b"status", "unprotected", b"unprotected", "warnings", b"warnings", "working", b"working"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
@@ -197,6 +219,7 @@ class BillItem(_message.Message):
     COUNT_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     REUSED_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
     kind: Global___ItemKind.ValueType
     """The kind of item."""
     id: _builtins.str
@@ -207,6 +230,8 @@ class BillItem(_message.Message):
     """What is paid for them together, in currency."""
     reused: _builtins.int
     """How many of the pieces are owned already."""
+    amount: _builtins.float
+    """For linear capacity and routing, the capacity or the summed peak loads, in traffic units."""
     def __init__(
         self,
         *,
@@ -215,10 +240,11 @@ class BillItem(_message.Message):
         count: _builtins.int = ...,
         cost: _builtins.float = ...,
         reused: _builtins.int = ...,
+        amount: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "count", b"count", "id", b"id", "kind", b"kind", "reused", b"reused"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "cost", b"cost", "count", b"count", "id", b"id", "kind", b"kind", "reused", b"reused"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -235,6 +261,8 @@ class CostBreakdown(_message.Message):
     LINK_DESIGNS_FIELD_NUMBER: _builtins.int
     LINK_MODULES_FIELD_NUMBER: _builtins.int
     SETUP_FIELD_NUMBER: _builtins.int
+    LINEAR_CAPACITY_FIELD_NUMBER: _builtins.int
+    ROUTING_FIELD_NUMBER: _builtins.int
     node_designs: _builtins.float
     """Chassis, in currency."""
     cards: _builtins.float
@@ -245,6 +273,10 @@ class CostBreakdown(_message.Message):
     """Link modules, in currency."""
     setup: _builtins.float
     """The set-up of links, in currency."""
+    linear_capacity: _builtins.float
+    """Capacity that is bought by the unit, in currency."""
+    routing: _builtins.float
+    """Routing costs, in currency."""
     def __init__(
         self,
         *,
@@ -253,10 +285,12 @@ class CostBreakdown(_message.Message):
         link_designs: _builtins.float = ...,
         link_modules: _builtins.float = ...,
         setup: _builtins.float = ...,
+        linear_capacity: _builtins.float = ...,
+        routing: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cards", b"cards", "link_designs", b"link_designs", "link_modules", b"link_modules", "node_designs", b"node_designs", "setup", b"setup"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cards", b"cards", "linear_capacity", b"linear_capacity", "link_designs", b"link_designs", "link_modules", b"link_modules", "node_designs", b"node_designs", "routing", b"routing", "setup", b"setup"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -274,6 +308,7 @@ class Change(_message.Message):
     BEFORE_FIELD_NUMBER: _builtins.int
     AFTER_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
     kind: Global___ItemKind.ValueType
     """The kind of item."""
     place: _builtins.str
@@ -286,6 +321,8 @@ class Change(_message.Message):
     """The number of pieces in the design."""
     cost: _builtins.float
     """What the change costs, in currency."""
+    amount: _builtins.float
+    """For linear capacity, what is added, in traffic units; negative for what is left out."""
     def __init__(
         self,
         *,
@@ -295,10 +332,11 @@ class Change(_message.Message):
         before: _builtins.int = ...,
         after: _builtins.int = ...,
         cost: _builtins.float = ...,
+        amount: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "cost", b"cost", "id", b"id", "kind", b"kind", "place", b"place"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "amount", b"amount", "before", b"before", "cost", b"cost", "id", b"id", "kind", b"kind", "place", b"place"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

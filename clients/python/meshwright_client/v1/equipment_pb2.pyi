@@ -130,12 +130,15 @@ class LinkChoice(_message.Message):
     DESIGN_FIELD_NUMBER: _builtins.int
     MODULES_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    LINEAR_CAPACITY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The link's id."""
     design: _builtins.str
     """The id of its design. Empty: none."""
     capacity: _builtins.float
     """The resulting capacity in traffic units, installed capacity included. Not needed in a request."""
+    linear_capacity: _builtins.float
+    """The capacity that is bought at the link's `capacity_cost`, in traffic units."""
     @_builtins.property
     def modules(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """The number of modules, by module id."""
@@ -147,10 +150,11 @@ class LinkChoice(_message.Message):
         design: _builtins.str = ...,
         modules: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         capacity: _builtins.float = ...,
+        linear_capacity: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "design", b"design", "id", b"id", "modules", b"modules"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "design", b"design", "id", b"id", "linear_capacity", b"linear_capacity", "modules", b"modules"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19meshwright/v1/paths.proto\x12\rmeshwright.v1\":\n\x0bWorkingPath\x12\x0e\n\x06\x64\x65mand\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\x0c\n\x04\x66low\x18\x03 \x01(\x01\"^\n\x0fRestorationPath\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\r\n\x05links\x18\x03 \x03(\t\x12\x0c\n\x04\x66low\x18\x04 \x01(\x01\x12\x0e\n\x06\x64\x65mand\x18\x05 \x01(\t\"y\n\x0e\x46\x61ilureRouting\x12\x14\n\x0c\x66\x61iled_links\x18\x01 \x03(\t\x12\x14\n\x0c\x66\x61iled_nodes\x18\x02 \x03(\t\x12-\n\x05paths\x18\x03 \x03(\x0b\x32\x1e.meshwright.v1.RestorationPath\x12\x0c\n\x04name\x18\x04 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19meshwright/v1/paths.proto\x12\rmeshwright.v1\"P\n\x0bWorkingPath\x12\x0e\n\x06\x64\x65mand\x18\x01 \x01(\t\x12\r\n\x05links\x18\x02 \x03(\t\x12\x0c\n\x04\x66low\x18\x03 \x01(\x01\x12\x14\n\x0c\x62\x61\x63kup_links\x18\x04 \x03(\t\"^\n\x0fRestorationPath\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\r\n\x05links\x18\x03 \x03(\t\x12\x0c\n\x04\x66low\x18\x04 \x01(\x01\x12\x0e\n\x06\x64\x65mand\x18\x05 \x01(\t\"y\n\x0e\x46\x61ilureRouting\x12\x14\n\x0c\x66\x61iled_links\x18\x01 \x03(\t\x12\x14\n\x0c\x66\x61iled_nodes\x18\x02 \x03(\t\x12-\n\x05paths\x18\x03 \x03(\x0b\x32\x1e.meshwright.v1.RestorationPath\x12\x0c\n\x04name\x18\x04 \x01(\t\"y\n\rMatrixRouting\x12\n\n\x02id\x18\x01 \x01(\t\x12+\n\x07working\x18\x02 \x03(\x0b\x32\x1a.meshwright.v1.WorkingPath\x12/\n\x08\x66\x61ilures\x18\x03 \x03(\x0b\x32\x1d.meshwright.v1.FailureRoutingb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,9 +32,11 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.paths_pb2', _
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_WORKINGPATH']._serialized_start=44
-  _globals['_WORKINGPATH']._serialized_end=102
-  _globals['_RESTORATIONPATH']._serialized_start=104
-  _globals['_RESTORATIONPATH']._serialized_end=198
-  _globals['_FAILUREROUTING']._serialized_start=200
-  _globals['_FAILUREROUTING']._serialized_end=321
+  _globals['_WORKINGPATH']._serialized_end=124
+  _globals['_RESTORATIONPATH']._serialized_start=126
+  _globals['_RESTORATIONPATH']._serialized_end=220
+  _globals['_FAILUREROUTING']._serialized_start=222
+  _globals['_FAILUREROUTING']._serialized_end=343
+  _globals['_MATRIXROUTING']._serialized_start=345
+  _globals['_MATRIXROUTING']._serialized_end=466
 # @@protoc_insertion_point(module_scope)

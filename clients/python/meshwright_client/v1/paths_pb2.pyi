@@ -27,6 +27,7 @@ class WorkingPath(_message.Message):
     DEMAND_FIELD_NUMBER: _builtins.int
     LINKS_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
+    BACKUP_LINKS_FIELD_NUMBER: _builtins.int
     demand: _builtins.str
     """The demand's id."""
     flow: _builtins.float
@@ -35,16 +36,23 @@ class WorkingPath(_message.Message):
     def links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Link ids, in order from the demand's source."""
 
+    @_builtins.property
+    def backup_links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Under 1+1 and shared backup, the link ids of its fixed backup, in order from the source.
+        The backup takes the demand's `restored_share` of the flow. Empty: it needs none.
+        """
+
     def __init__(
         self,
         *,
         demand: _builtins.str = ...,
         links: _abc.Iterable[_builtins.str] | None = ...,
         flow: _builtins.float = ...,
+        backup_links: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "flow", b"flow", "links", b"links"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backup_links", b"backup_links", "demand", b"demand", "flow", b"flow", "links", b"links"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -129,3 +137,37 @@ class FailureRouting(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FailureRouting: _TypeAlias = FailureRouting  # noqa: Y015
+
+@_typing.final
+class MatrixRouting(_message.Message):
+    """The paths of one of the instance's traffic matrices."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    WORKING_FIELD_NUMBER: _builtins.int
+    FAILURES_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The matrix's id."""
+    @_builtins.property
+    def working(self) -> _containers.RepeatedCompositeFieldContainer[Global___WorkingPath]:
+        """Its routing in normal operation."""
+
+    @_builtins.property
+    def failures(self) -> _containers.RepeatedCompositeFieldContainer[Global___FailureRouting]:
+        """Its restoration in each failure state."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        working: _abc.Iterable[Global___WorkingPath] | None = ...,
+        failures: _abc.Iterable[Global___FailureRouting] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["failures", b"failures", "id", b"id", "working", b"working"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MatrixRouting: _TypeAlias = MatrixRouting  # noqa: Y015

@@ -4,12 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from meshwright.analysis.audit import added_cost, equipment_faults, link_capacities
-from meshwright.analysis.bill import itemise
 from meshwright.analysis.evaluation.diagnosis import Diagnosis
 from meshwright.analysis.evaluation.routings import Routings
-from meshwright.analysis.planning import compile_once
-from meshwright.analysis.survival import OutOfTimeError, decided, growth_steps
+from meshwright.audit import added_cost, equipment_faults, link_capacities
 from meshwright.model.design import Design, Status
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.errors import InvalidInputError
@@ -24,6 +21,9 @@ from meshwright.model.validation import (
     limits_problems,
     scenario_problems,
 )
+from meshwright.planning.bill import itemise
+from meshwright.planning.plan import compile_once
+from meshwright.planning.survival import OutOfTimeError, decided, growth_steps
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.paths import unprotected_demands

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from meshwright.analysis.evaluation.losses import Losses
 from meshwright.analysis.evaluation.routings import Routings
-from meshwright.analysis.survival import (
+from meshwright.model.design import Design
+from meshwright.model.evaluation import Breakage, Evaluation
+from meshwright.planning.survival import (
     OutOfTimeError,
     decided,
     minimal_conflict,
     restricted,
 )
-from meshwright.model.design import Design
-from meshwright.model.evaluation import Breakage, Evaluation
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem

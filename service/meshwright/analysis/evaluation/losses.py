@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshwright.analysis.audit.flows import FLOW_TOLERANCE
-from meshwright.analysis.audit.topology import Topology
-from meshwright.analysis.survival import OutOfTimeError
+from meshwright.audit.flows import FLOW_TOLERANCE
+from meshwright.audit.topology import Topology
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, LostTraffic
 from meshwright.model.failures import FailureState
@@ -17,6 +16,7 @@ from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.loads import state_loads
 from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
 from meshwright.model.scenario import Restoration
+from meshwright.planning.survival import OutOfTimeError
 from meshwright.routing.clock import Clock
 from meshwright.routing.loss import Carriage, Consignment, Leg, carry_most
 from meshwright.routing.problem import RoutingProblem

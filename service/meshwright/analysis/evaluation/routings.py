@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshwright.analysis.audit.flows import FlowAudit
-from meshwright.analysis.audit.topology import Topology
+from meshwright.audit.flows import FlowAudit
+from meshwright.audit.topology import Topology
 from meshwright.model.design import Design
 from meshwright.model.errors import SolverFaultError
 from meshwright.model.fixed_paths import fixed_paths

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
-from meshwright.analysis.planning import available_cores, compile_once, plan_with
 from meshwright.analysis.study.cells import Solved, settled
 from meshwright.analysis.study.ordering import rank, relaxes
 from meshwright.analysis.study.sharing import Shared
@@ -15,6 +14,7 @@ from meshwright.model.design import Status, relative_gap
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.scenario import Limits, Restoration, Scenario
+from meshwright.planning.plan import available_cores, compile_once, plan_with
 
 _LOOK_SECONDS = 0.02
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshwright.analysis.planning import Knowledge
 from meshwright.analysis.study.cells import Solved, settled
 from meshwright.analysis.study.ordering import relaxes, relaxes_at_equal_scale
 from meshwright.model.design import OPTIMALITY_GAP, Design
 from meshwright.model.equipment import Equipment
 from meshwright.model.scenario import Scenario
+from meshwright.planning.plan import Knowledge
 from meshwright.routing.verdict import CapacityRow
 
 _MOST_STARTS = 4

@@ -44,7 +44,7 @@ def _solve_cell(assignment: Assignment) -> bytes:
 
 
 def _plan(assignment: Assignment, request: Request) -> bytes:
-    from meshwright.analysis.planning import plan
+    from meshwright.planning.plan import plan
 
     stored = assignment.task.designs
     start = _design(stored[0]) if stored else request.start

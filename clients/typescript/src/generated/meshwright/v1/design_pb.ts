@@ -6,7 +6,7 @@ import type { GenEnum, GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2"
 import { enumDesc, fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
 import type { LinkChoice, NodeChoice } from "./equipment_pb.js";
 import { file_meshwright_v1_equipment } from "./equipment_pb.js";
-import type { FailureRouting, WorkingPath } from "./paths_pb.js";
+import type { FailureRouting, MatrixRouting, WorkingPath } from "./paths_pb.js";
 import { file_meshwright_v1_paths } from "./paths_pb.js";
 import type { Scenario } from "./scenario_pb.js";
 import { file_meshwright_v1_scenario } from "./scenario_pb.js";
@@ -16,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/design.proto.
  */
 export const file_meshwright_v1_design: GenFile = /*@__PURE__*/
-  fileDesc("ChptZXNod3JpZ2h0L3YxL2Rlc2lnbi5wcm90bxINbWVzaHdyaWdodC52MSK8BAoGRGVzaWduEiUKBnN0YXR1cxgBIAEoDjIVLm1lc2h3cmlnaHQudjEuU3RhdHVzEgwKBGNvc3QYAiABKAESGAoLbG93ZXJfYm91bmQYAyABKAFIAIgBARILCgNnYXAYBCABKAESKAoFbm9kZXMYBSADKAsyGS5tZXNod3JpZ2h0LnYxLk5vZGVDaG9pY2USKAoFbGlua3MYBiADKAsyGS5tZXNod3JpZ2h0LnYxLkxpbmtDaG9pY2USKwoHd29ya2luZxgHIAMoCzIaLm1lc2h3cmlnaHQudjEuV29ya2luZ1BhdGgSLwoIZmFpbHVyZXMYCCADKAsyHS5tZXNod3JpZ2h0LnYxLkZhaWx1cmVSb3V0aW5nEikKCHNjZW5hcmlvGAkgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIyChFiaWxsX29mX21hdGVyaWFscxgKIAMoCzIXLm1lc2h3cmlnaHQudjEuQmlsbEl0ZW0SNAoOY29zdF9icmVha2Rvd24YCyABKAsyHC5tZXNod3JpZ2h0LnYxLkNvc3RCcmVha2Rvd24SJgoHY2hhbmdlcxgMIAMoCzIVLm1lc2h3cmlnaHQudjEuQ2hhbmdlEi8KC3VucHJvdGVjdGVkGA0gAygLMhoubWVzaHdyaWdodC52MS5VbnByb3RlY3RlZBImCgdyZWFzb25zGA4gAygLMhUubWVzaHdyaWdodC52MS5SZWFzb25CDgoMX2xvd2VyX2JvdW5kImoKCEJpbGxJdGVtEiUKBGtpbmQYASABKA4yFy5tZXNod3JpZ2h0LnYxLkl0ZW1LaW5kEgoKAmlkGAIgASgJEg0KBWNvdW50GAMgASgFEgwKBGNvc3QYBCABKAESDgoGcmV1c2VkGAUgASgFIm8KDUNvc3RCcmVha2Rvd24SFAoMbm9kZV9kZXNpZ25zGAEgASgBEg0KBWNhcmRzGAIgASgBEhQKDGxpbmtfZGVzaWducxgDIAEoARIUCgxsaW5rX21vZHVsZXMYBCABKAESDQoFc2V0dXAYBSABKAEidwoGQ2hhbmdlEiUKBGtpbmQYASABKA4yFy5tZXNod3JpZ2h0LnYxLkl0ZW1LaW5kEg0KBXBsYWNlGAIgASgJEgoKAmlkGAMgASgJEg4KBmJlZm9yZRgEIAEoBRINCgVhZnRlchgFIAEoBRIMCgRjb3N0GAYgASgBIoABCgZSZWFzb24SDwoHbWVzc2FnZRgBIAEoCRIQCghmYWlsdXJlcxgCIAMoCRIPCgdkZW1hbmRzGAMgAygJEg0KBWxpbmtzGAQgAygJEg0KBW5vZGVzGAUgAygJEhYKCXNob3J0ZmFsbBgGIAEoAUgAiAEBQgwKCl9zaG9ydGZhbGwiLwoLVW5wcm90ZWN0ZWQSDgoGZGVtYW5kGAEgASgJEhAKCGZhaWx1cmVzGAIgAygJKnwKBlN0YXR1cxIWChJTVEFUVVNfVU5TUEVDSUZJRUQQABISCg5TVEFUVVNfT1BUSU1BTBABEhMKD1NUQVRVU19GRUFTSUJMRRACEhUKEVNUQVRVU19JTkZFQVNJQkxFEAMSGgoWU1RBVFVTX05PX0RFU0lHTl9GT1VORBAEKp8BCghJdGVtS2luZBIZChVJVEVNX0tJTkRfVU5TUEVDSUZJRUQQABIZChVJVEVNX0tJTkRfTk9ERV9ERVNJR04QARISCg5JVEVNX0tJTkRfQ0FSRBACEhkKFUlURU1fS0lORF9MSU5LX0RFU0lHThADEhkKFUlURU1fS0lORF9MSU5LX01PRFVMRRAEEhMKD0lURU1fS0lORF9TRVRVUBAFYgZwcm90bzM", [file_meshwright_v1_equipment, file_meshwright_v1_paths, file_meshwright_v1_scenario]);
+  fileDesc("ChptZXNod3JpZ2h0L3YxL2Rlc2lnbi5wcm90bxINbWVzaHdyaWdodC52MSL+BAoGRGVzaWduEiUKBnN0YXR1cxgBIAEoDjIVLm1lc2h3cmlnaHQudjEuU3RhdHVzEgwKBGNvc3QYAiABKAESGAoLbG93ZXJfYm91bmQYAyABKAFIAIgBARILCgNnYXAYBCABKAESKAoFbm9kZXMYBSADKAsyGS5tZXNod3JpZ2h0LnYxLk5vZGVDaG9pY2USKAoFbGlua3MYBiADKAsyGS5tZXNod3JpZ2h0LnYxLkxpbmtDaG9pY2USKwoHd29ya2luZxgHIAMoCzIaLm1lc2h3cmlnaHQudjEuV29ya2luZ1BhdGgSLwoIZmFpbHVyZXMYCCADKAsyHS5tZXNod3JpZ2h0LnYxLkZhaWx1cmVSb3V0aW5nEikKCHNjZW5hcmlvGAkgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIyChFiaWxsX29mX21hdGVyaWFscxgKIAMoCzIXLm1lc2h3cmlnaHQudjEuQmlsbEl0ZW0SNAoOY29zdF9icmVha2Rvd24YCyABKAsyHC5tZXNod3JpZ2h0LnYxLkNvc3RCcmVha2Rvd24SJgoHY2hhbmdlcxgMIAMoCzIVLm1lc2h3cmlnaHQudjEuQ2hhbmdlEi8KC3VucHJvdGVjdGVkGA0gAygLMhoubWVzaHdyaWdodC52MS5VbnByb3RlY3RlZBImCgdyZWFzb25zGA4gAygLMhUubWVzaHdyaWdodC52MS5SZWFzb24SLgoIbWF0cmljZXMYDyADKAsyHC5tZXNod3JpZ2h0LnYxLk1hdHJpeFJvdXRpbmcSEAoId2FybmluZ3MYECADKAlCDgoMX2xvd2VyX2JvdW5kInoKCEJpbGxJdGVtEiUKBGtpbmQYASABKA4yFy5tZXNod3JpZ2h0LnYxLkl0ZW1LaW5kEgoKAmlkGAIgASgJEg0KBWNvdW50GAMgASgFEgwKBGNvc3QYBCABKAESDgoGcmV1c2VkGAUgASgFEg4KBmFtb3VudBgGIAEoASKZAQoNQ29zdEJyZWFrZG93bhIUCgxub2RlX2Rlc2lnbnMYASABKAESDQoFY2FyZHMYAiABKAESFAoMbGlua19kZXNpZ25zGAMgASgBEhQKDGxpbmtfbW9kdWxlcxgEIAEoARINCgVzZXR1cBgFIAEoARIXCg9saW5lYXJfY2FwYWNpdHkYBiABKAESDwoHcm91dGluZxgHIAEoASKHAQoGQ2hhbmdlEiUKBGtpbmQYASABKA4yFy5tZXNod3JpZ2h0LnYxLkl0ZW1LaW5kEg0KBXBsYWNlGAIgASgJEgoKAmlkGAMgASgJEg4KBmJlZm9yZRgEIAEoBRINCgVhZnRlchgFIAEoBRIMCgRjb3N0GAYgASgBEg4KBmFtb3VudBgHIAEoASKAAQoGUmVhc29uEg8KB21lc3NhZ2UYASABKAkSEAoIZmFpbHVyZXMYAiADKAkSDwoHZGVtYW5kcxgDIAMoCRINCgVsaW5rcxgEIAMoCRINCgVub2RlcxgFIAMoCRIWCglzaG9ydGZhbGwYBiABKAFIAIgBAUIMCgpfc2hvcnRmYWxsIi8KC1VucHJvdGVjdGVkEg4KBmRlbWFuZBgBIAEoCRIQCghmYWlsdXJlcxgCIAMoCSp8CgZTdGF0dXMSFgoSU1RBVFVTX1VOU1BFQ0lGSUVEEAASEgoOU1RBVFVTX09QVElNQUwQARITCg9TVEFUVVNfRkVBU0lCTEUQAhIVChFTVEFUVVNfSU5GRUFTSUJMRRADEhoKFlNUQVRVU19OT19ERVNJR05fRk9VTkQQBCrVAQoISXRlbUtpbmQSGQoVSVRFTV9LSU5EX1VOU1BFQ0lGSUVEEAASGQoVSVRFTV9LSU5EX05PREVfREVTSUdOEAESEgoOSVRFTV9LSU5EX0NBUkQQAhIZChVJVEVNX0tJTkRfTElOS19ERVNJR04QAxIZChVJVEVNX0tJTkRfTElOS19NT0RVTEUQBBITCg9JVEVNX0tJTkRfU0VUVVAQBRIdChlJVEVNX0tJTkRfTElORUFSX0NBUEFDSVRZEAYSFQoRSVRFTV9LSU5EX1JPVVRJTkcQB2IGcHJvdG8z", [file_meshwright_v1_equipment, file_meshwright_v1_paths, file_meshwright_v1_scenario]);
 
 /**
  * Equipment and paths with their cost, or the reasons why there are none.
@@ -121,6 +121,21 @@ export type Design = Message<"meshwright.v1.Design"> & {
    * @generated from field: repeated meshwright.v1.Reason reasons = 14;
    */
   reasons: Reason[];
+
+  /**
+   * The paths of each of the instance's `matrices`. `working` and `failures` above are those of
+   * the demands' own values.
+   *
+   * @generated from field: repeated meshwright.v1.MatrixRouting matrices = 15;
+   */
+  matrices: MatrixRouting[];
+
+  /**
+   * What the caller should know of how the question was read, such as traffic that was rounded up.
+   *
+   * @generated from field: repeated string warnings = 16;
+   */
+  warnings: string[];
 };
 
 /**
@@ -170,6 +185,13 @@ export type BillItem = Message<"meshwright.v1.BillItem"> & {
    * @generated from field: int32 reused = 5;
    */
   reused: number;
+
+  /**
+   * For linear capacity and routing, the capacity or the summed peak loads, in traffic units.
+   *
+   * @generated from field: double amount = 6;
+   */
+  amount: number;
 };
 
 /**
@@ -219,6 +241,20 @@ export type CostBreakdown = Message<"meshwright.v1.CostBreakdown"> & {
    * @generated from field: double setup = 5;
    */
   setup: number;
+
+  /**
+   * Capacity that is bought by the unit, in currency.
+   *
+   * @generated from field: double linear_capacity = 6;
+   */
+  linearCapacity: number;
+
+  /**
+   * Routing costs, in currency.
+   *
+   * @generated from field: double routing = 7;
+   */
+  routing: number;
 };
 
 /**
@@ -275,6 +311,13 @@ export type Change = Message<"meshwright.v1.Change"> & {
    * @generated from field: double cost = 6;
    */
   cost: number;
+
+  /**
+   * For linear capacity, what is added, in traffic units; negative for what is left out.
+   *
+   * @generated from field: double amount = 7;
+   */
+  amount: number;
 };
 
 /**
@@ -463,6 +506,20 @@ export enum ItemKind {
    * @generated from enum value: ITEM_KIND_SETUP = 5;
    */
   SETUP = 5,
+
+  /**
+   * Capacity that is bought by the unit.
+   *
+   * @generated from enum value: ITEM_KIND_LINEAR_CAPACITY = 6;
+   */
+  LINEAR_CAPACITY = 6,
+
+  /**
+   * The routing cost of links' peak loads.
+   *
+   * @generated from enum value: ITEM_KIND_ROUTING = 7;
+   */
+  ROUTING = 7,
 }
 
 /**

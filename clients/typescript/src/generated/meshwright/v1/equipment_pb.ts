@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/equipment.proto.
  */
 export const file_meshwright_v1_equipment: GenFile = /*@__PURE__*/
-  fileDesc("Ch1tZXNod3JpZ2h0L3YxL2VxdWlwbWVudC5wcm90bxINbWVzaHdyaWdodC52MSJfCglFcXVpcG1lbnQSKAoFbm9kZXMYASADKAsyGS5tZXNod3JpZ2h0LnYxLk5vZGVDaG9pY2USKAoFbGlua3MYAiADKAsyGS5tZXNod3JpZ2h0LnYxLkxpbmtDaG9pY2UiiwEKCk5vZGVDaG9pY2USCgoCaWQYASABKAkSDgoGZGVzaWduGAIgASgJEjMKBWNhcmRzGAMgAygLMiQubWVzaHdyaWdodC52MS5Ob2RlQ2hvaWNlLkNhcmRzRW50cnkaLAoKQ2FyZHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAU6AjgBIqMBCgpMaW5rQ2hvaWNlEgoKAmlkGAEgASgJEg4KBmRlc2lnbhgCIAEoCRI3Cgdtb2R1bGVzGAMgAygLMiYubWVzaHdyaWdodC52MS5MaW5rQ2hvaWNlLk1vZHVsZXNFbnRyeRIQCghjYXBhY2l0eRgEIAEoARouCgxNb2R1bGVzRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgFOgI4AWIGcHJvdG8z");
+  fileDesc("Ch1tZXNod3JpZ2h0L3YxL2VxdWlwbWVudC5wcm90bxINbWVzaHdyaWdodC52MSJfCglFcXVpcG1lbnQSKAoFbm9kZXMYASADKAsyGS5tZXNod3JpZ2h0LnYxLk5vZGVDaG9pY2USKAoFbGlua3MYAiADKAsyGS5tZXNod3JpZ2h0LnYxLkxpbmtDaG9pY2UiiwEKCk5vZGVDaG9pY2USCgoCaWQYASABKAkSDgoGZGVzaWduGAIgASgJEjMKBWNhcmRzGAMgAygLMiQubWVzaHdyaWdodC52MS5Ob2RlQ2hvaWNlLkNhcmRzRW50cnkaLAoKQ2FyZHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAU6AjgBIrwBCgpMaW5rQ2hvaWNlEgoKAmlkGAEgASgJEg4KBmRlc2lnbhgCIAEoCRI3Cgdtb2R1bGVzGAMgAygLMiYubWVzaHdyaWdodC52MS5MaW5rQ2hvaWNlLk1vZHVsZXNFbnRyeRIQCghjYXBhY2l0eRgEIAEoARIXCg9saW5lYXJfY2FwYWNpdHkYBSABKAEaLgoMTW9kdWxlc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoBToCOAFiBnByb3RvMw");
 
 /**
  * The equipment of a network. A node or link that is not listed has none.
@@ -108,6 +108,13 @@ export type LinkChoice = Message<"meshwright.v1.LinkChoice"> & {
    * @generated from field: double capacity = 4;
    */
   capacity: number;
+
+  /**
+   * The capacity that is bought at the link's `capacity_cost`, in traffic units.
+   *
+   * @generated from field: double linear_capacity = 5;
+   */
+  linearCapacity: number;
 };
 
 /**

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/instance.proto.
  */
 export const file_meshwright_v1_instance: GenFile = /*@__PURE__*/
-  fileDesc("ChxtZXNod3JpZ2h0L3YxL2luc3RhbmNlLnByb3RvEg1tZXNod3JpZ2h0LnYxIuABCghJbnN0YW5jZRIMCgRuYW1lGAEgASgJEicKB2NhdGFsb2cYAiABKAsyFi5tZXNod3JpZ2h0LnYxLkNhdGFsb2cSIgoFbm9kZXMYAyADKAsyEy5tZXNod3JpZ2h0LnYxLk5vZGUSIgoFbGlua3MYBCADKAsyEy5tZXNod3JpZ2h0LnYxLkxpbmsSJgoHZGVtYW5kcxgFIAMoCzIVLm1lc2h3cmlnaHQudjEuRGVtYW5kEi0KC3Jpc2tfZ3JvdXBzGAYgAygLMhgubWVzaHdyaWdodC52MS5SaXNrR3JvdXAixgEKB0NhdGFsb2cSLwoMbm9kZV9kZXNpZ25zGAEgAygLMhkubWVzaHdyaWdodC52MS5Ob2RlRGVzaWduEiIKBWNhcmRzGAIgAygLMhMubWVzaHdyaWdodC52MS5DYXJkEjIKDGxpbmtfZGVzaWducxgDIAMoCzIcLm1lc2h3cmlnaHQudjEuTGlua0VxdWlwbWVudBIyCgxsaW5rX21vZHVsZXMYBCADKAsyHC5tZXNod3JpZ2h0LnYxLkxpbmtFcXVpcG1lbnQixAEKCk5vZGVEZXNpZ24SCgoCaWQYASABKAkSGgoSc3dpdGNoaW5nX2NhcGFjaXR5GAIgASgBEg0KBXNsb3RzGAMgASgFEgwKBGNvc3QYBCABKAESPgoLY2FyZF9saW1pdHMYBSADKAsyKS5tZXNod3JpZ2h0LnYxLk5vZGVEZXNpZ24uQ2FyZExpbWl0c0VudHJ5GjEKD0NhcmRMaW1pdHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAU6AjgBIpsBCgRDYXJkEgoKAmlkGAEgASgJEg0KBXNsb3RzGAIgASgFEgwKBGNvc3QYAyABKAESNwoKaW50ZXJmYWNlcxgEIAMoCzIjLm1lc2h3cmlnaHQudjEuQ2FyZC5JbnRlcmZhY2VzRW50cnkaMQoPSW50ZXJmYWNlc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoBToCOAEixQEKDUxpbmtFcXVpcG1lbnQSCgoCaWQYASABKAkSEAoIY2FwYWNpdHkYAiABKAESDAoEY29zdBgDIAEoARITCgtjb3N0X3Blcl9rbRgEIAEoARJACgppbnRlcmZhY2VzGAUgAygLMiwubWVzaHdyaWdodC52MS5MaW5rRXF1aXBtZW50LkludGVyZmFjZXNFbnRyeRoxCg9JbnRlcmZhY2VzRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgFOgI4ASIvCghMb2NhdGlvbhIRCglsb25naXR1ZGUYASABKAESEAoIbGF0aXR1ZGUYAiABKAEitwEKBE5vZGUSCgoCaWQYASABKAkSKQoIbG9jYXRpb24YAiABKAsyFy5tZXNod3JpZ2h0LnYxLkxvY2F0aW9uEioKB2Rlc2lnbnMYAyADKAsyGS5tZXNod3JpZ2h0LnYxLk5vZGVEZXNpZ24SIgoFY2FyZHMYBCADKAsyEy5tZXNod3JpZ2h0LnYxLkNhcmQSEAoIcmVxdWlyZWQYBSABKAgSFgoOaWdub3JlX2NhdGFsb2cYBiABKAgikAIKBExpbmsSCgoCaWQYASABKAkSDgoGc291cmNlGAIgASgJEg4KBnRhcmdldBgDIAEoCRIWCglsZW5ndGhfa20YBCABKAFIAIgBARItCgdkZXNpZ25zGAUgAygLMhwubWVzaHdyaWdodC52MS5MaW5rRXF1aXBtZW50Ei0KB21vZHVsZXMYBiADKAsyHC5tZXNod3JpZ2h0LnYxLkxpbmtFcXVpcG1lbnQSGgoSaW5zdGFsbGVkX2NhcGFjaXR5GAcgASgBEhIKCnNldHVwX2Nvc3QYCCABKAESEAoIcmVxdWlyZWQYCSABKAgSFgoOaWdub3JlX2NhdGFsb2cYCiABKAhCDAoKX2xlbmd0aF9rbSKGAQoGRGVtYW5kEgoKAmlkGAEgASgJEg4KBnNvdXJjZRgCIAEoCRIOCgZ0YXJnZXQYAyABKAkSDQoFdmFsdWUYBCABKAESEQoJaG9wX2xpbWl0GAUgASgFEhsKDnJlc3RvcmVkX3NoYXJlGAYgASgBSACIAQFCEQoPX3Jlc3RvcmVkX3NoYXJlIjUKCVJpc2tHcm91cBIKCgJpZBgBIAEoCRINCgVsaW5rcxgCIAMoCRINCgVub2RlcxgDIAMoCWIGcHJvdG8z");
+  fileDesc("ChxtZXNod3JpZ2h0L3YxL2luc3RhbmNlLnByb3RvEg1tZXNod3JpZ2h0LnYxIsoCCghJbnN0YW5jZRIMCgRuYW1lGAEgASgJEicKB2NhdGFsb2cYAiABKAsyFi5tZXNod3JpZ2h0LnYxLkNhdGFsb2cSIgoFbm9kZXMYAyADKAsyEy5tZXNod3JpZ2h0LnYxLk5vZGUSIgoFbGlua3MYBCADKAsyEy5tZXNod3JpZ2h0LnYxLkxpbmsSJgoHZGVtYW5kcxgFIAMoCzIVLm1lc2h3cmlnaHQudjEuRGVtYW5kEi0KC3Jpc2tfZ3JvdXBzGAYgAygLMhgubWVzaHdyaWdodC52MS5SaXNrR3JvdXASEAoIZGlyZWN0ZWQYByABKAgSLgoIbWF0cmljZXMYCCADKAsyHC5tZXNod3JpZ2h0LnYxLlRyYWZmaWNNYXRyaXgSFAoMdHJhZmZpY191bml0GAkgASgJEhAKCGN1cnJlbmN5GAogASgJIoQBCg1UcmFmZmljTWF0cml4EgoKAmlkGAEgASgJEjgKBnZhbHVlcxgCIAMoCzIoLm1lc2h3cmlnaHQudjEuVHJhZmZpY01hdHJpeC5WYWx1ZXNFbnRyeRotCgtWYWx1ZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAE6AjgBIsYBCgdDYXRhbG9nEi8KDG5vZGVfZGVzaWducxgBIAMoCzIZLm1lc2h3cmlnaHQudjEuTm9kZURlc2lnbhIiCgVjYXJkcxgCIAMoCzITLm1lc2h3cmlnaHQudjEuQ2FyZBIyCgxsaW5rX2Rlc2lnbnMYAyADKAsyHC5tZXNod3JpZ2h0LnYxLkxpbmtFcXVpcG1lbnQSMgoMbGlua19tb2R1bGVzGAQgAygLMhwubWVzaHdyaWdodC52MS5MaW5rRXF1aXBtZW50IsQBCgpOb2RlRGVzaWduEgoKAmlkGAEgASgJEhoKEnN3aXRjaGluZ19jYXBhY2l0eRgCIAEoARINCgVzbG90cxgDIAEoBRIMCgRjb3N0GAQgASgBEj4KC2NhcmRfbGltaXRzGAUgAygLMikubWVzaHdyaWdodC52MS5Ob2RlRGVzaWduLkNhcmRMaW1pdHNFbnRyeRoxCg9DYXJkTGltaXRzRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgFOgI4ASKbAQoEQ2FyZBIKCgJpZBgBIAEoCRINCgVzbG90cxgCIAEoBRIMCgRjb3N0GAMgASgBEjcKCmludGVyZmFjZXMYBCADKAsyIy5tZXNod3JpZ2h0LnYxLkNhcmQuSW50ZXJmYWNlc0VudHJ5GjEKD0ludGVyZmFjZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAU6AjgBIsUBCg1MaW5rRXF1aXBtZW50EgoKAmlkGAEgASgJEhAKCGNhcGFjaXR5GAIgASgBEgwKBGNvc3QYAyABKAESEwoLY29zdF9wZXJfa20YBCABKAESQAoKaW50ZXJmYWNlcxgFIAMoCzIsLm1lc2h3cmlnaHQudjEuTGlua0VxdWlwbWVudC5JbnRlcmZhY2VzRW50cnkaMQoPSW50ZXJmYWNlc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoBToCOAEiLwoITG9jYXRpb24SEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBIrcBCgROb2RlEgoKAmlkGAEgASgJEikKCGxvY2F0aW9uGAIgASgLMhcubWVzaHdyaWdodC52MS5Mb2NhdGlvbhIqCgdkZXNpZ25zGAMgAygLMhkubWVzaHdyaWdodC52MS5Ob2RlRGVzaWduEiIKBWNhcmRzGAQgAygLMhMubWVzaHdyaWdodC52MS5DYXJkEhAKCHJlcXVpcmVkGAUgASgIEhYKDmlnbm9yZV9jYXRhbG9nGAYgASgIItkDCgRMaW5rEgoKAmlkGAEgASgJEg4KBnNvdXJjZRgCIAEoCRIOCgZ0YXJnZXQYAyABKAkSFgoJbGVuZ3RoX2ttGAQgASgBSACIAQESLQoHZGVzaWducxgFIAMoCzIcLm1lc2h3cmlnaHQudjEuTGlua0VxdWlwbWVudBItCgdtb2R1bGVzGAYgAygLMhwubWVzaHdyaWdodC52MS5MaW5rRXF1aXBtZW50EhoKEmluc3RhbGxlZF9jYXBhY2l0eRgHIAEoARISCgpzZXR1cF9jb3N0GAggASgBEhAKCHJlcXVpcmVkGAkgASgIEhYKDmlnbm9yZV9jYXRhbG9nGAogASgIEg8KB29uZV93YXkYCyABKAgSFAoMcm91dGluZ19jb3N0GAwgASgBEhoKDWNhcGFjaXR5X2Nvc3QYDSABKAFIAYgBARIVCghkZWxheV9tcxgOIAEoAUgCiAEBEhMKBm1ldHJpYxgPIAEoBUgDiAEBEhsKDnJldmVyc2VfbWV0cmljGBAgASgFSASIAQFCDAoKX2xlbmd0aF9rbUIQCg5fY2FwYWNpdHlfY29zdEILCglfZGVsYXlfbXNCCQoHX21ldHJpY0IRCg9fcmV2ZXJzZV9tZXRyaWMi6AIKBkRlbWFuZBIKCgJpZBgBIAEoCRIOCgZzb3VyY2UYAiABKAkSDgoGdGFyZ2V0GAMgASgJEg0KBXZhbHVlGAQgASgBEhEKCWhvcF9saW1pdBgFIAEoBRIbCg5yZXN0b3JlZF9zaGFyZRgGIAEoAUgAiAEBEhkKDG1heF9kZWxheV9tcxgHIAEoAUgBiAEBEiIKFW1heF9yZXN0b3JlZF9kZWxheV9tcxgIIAEoAUgCiAEBEhEKCWRlZGljYXRlZBgJIAEoCBIZCgxyb3V0aW5nX3VuaXQYCiABKAFIA4gBARI3ChBhZG1pc3NpYmxlX3BhdGhzGAsgAygLMh0ubWVzaHdyaWdodC52MS5BZG1pc3NpYmxlUGF0aEIRCg9fcmVzdG9yZWRfc2hhcmVCDwoNX21heF9kZWxheV9tc0IYChZfbWF4X3Jlc3RvcmVkX2RlbGF5X21zQg8KDV9yb3V0aW5nX3VuaXQiKwoOQWRtaXNzaWJsZVBhdGgSDQoFbGlua3MYASADKAkSCgoCaWQYAiABKAkiNQoJUmlza0dyb3VwEgoKAmlkGAEgASgJEg0KBWxpbmtzGAIgAygJEg0KBW5vZGVzGAMgAygJYgZwcm90bzM");
 
 /**
  * A network to plan.
@@ -62,6 +62,36 @@ export type Instance = Message<"meshwright.v1.Instance"> & {
    * @generated from field: repeated meshwright.v1.RiskGroup risk_groups = 6;
    */
   riskGroups: RiskGroup[];
+
+  /**
+   * Each demand runs one way, from source to target, and each link is full duplex: the load of
+   * each direction must fit its capacity. Otherwise both directions share it.
+   *
+   * @generated from field: bool directed = 7;
+   */
+  directed: boolean;
+
+  /**
+   * Further traffic. One set of equipment carries the demands' own values and each matrix, one at
+   * a time, in every state, each on a routing of its own.
+   *
+   * @generated from field: repeated meshwright.v1.TrafficMatrix matrices = 8;
+   */
+  matrices: TrafficMatrix[];
+
+  /**
+   * The name of the traffic unit, such as "Gbps". It is shown, and changes no figure.
+   *
+   * @generated from field: string traffic_unit = 9;
+   */
+  trafficUnit: string;
+
+  /**
+   * The name of the currency, such as "EUR". It is shown, and changes no figure.
+   *
+   * @generated from field: string currency = 10;
+   */
+  currency: string;
 };
 
 /**
@@ -70,6 +100,34 @@ export type Instance = Message<"meshwright.v1.Instance"> & {
  */
 export const InstanceSchema: GenMessage<Instance> = /*@__PURE__*/
   messageDesc(file_meshwright_v1_instance, 0);
+
+/**
+ * Other traffic for the instance's demands, such as that of another hour.
+ *
+ * @generated from message meshwright.v1.TrafficMatrix
+ */
+export type TrafficMatrix = Message<"meshwright.v1.TrafficMatrix"> & {
+  /**
+   * The name that results refer to it by.
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * Traffic by demand id, in traffic units. A demand that is not listed keeps its `value`.
+   *
+   * @generated from field: map<string, double> values = 2;
+   */
+  values: { [key: string]: number };
+};
+
+/**
+ * Describes the message meshwright.v1.TrafficMatrix.
+ * Use `create(TrafficMatrixSchema)` to create a new message.
+ */
+export const TrafficMatrixSchema: GenMessage<TrafficMatrix> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_instance, 1);
 
 /**
  * Equipment that is on offer throughout the network.
@@ -111,7 +169,7 @@ export type Catalog = Message<"meshwright.v1.Catalog"> & {
  * Use `create(CatalogSchema)` to create a new message.
  */
 export const CatalogSchema: GenMessage<Catalog> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 1);
+  messageDesc(file_meshwright_v1_instance, 2);
 
 /**
  * A chassis. A node gets at most one.
@@ -160,7 +218,7 @@ export type NodeDesign = Message<"meshwright.v1.NodeDesign"> & {
  * Use `create(NodeDesignSchema)` to create a new message.
  */
 export const NodeDesignSchema: GenMessage<NodeDesign> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 2);
+  messageDesc(file_meshwright_v1_instance, 3);
 
 /**
  * A card that takes slots in a chassis and provides interfaces.
@@ -202,7 +260,7 @@ export type Card = Message<"meshwright.v1.Card"> & {
  * Use `create(CardSchema)` to create a new message.
  */
 export const CardSchema: GenMessage<Card> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 3);
+  messageDesc(file_meshwright_v1_instance, 4);
 
 /**
  * A link design (at most one on a link) or a link module (any whole number on a link).
@@ -251,7 +309,7 @@ export type LinkEquipment = Message<"meshwright.v1.LinkEquipment"> & {
  * Use `create(LinkEquipmentSchema)` to create a new message.
  */
 export const LinkEquipmentSchema: GenMessage<LinkEquipment> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 4);
+  messageDesc(file_meshwright_v1_instance, 5);
 
 /**
  * A place on Earth.
@@ -279,7 +337,7 @@ export type Location = Message<"meshwright.v1.Location"> & {
  * Use `create(LocationSchema)` to create a new message.
  */
 export const LocationSchema: GenMessage<Location> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 5);
+  messageDesc(file_meshwright_v1_instance, 6);
 
 /**
  * A site. One that is offered no designs is a plain site, with no limit and no cost.
@@ -335,10 +393,10 @@ export type Node = Message<"meshwright.v1.Node"> & {
  * Use `create(NodeSchema)` to create a new message.
  */
 export const NodeSchema: GenMessage<Node> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 6);
+  messageDesc(file_meshwright_v1_instance, 7);
 
 /**
- * An undirected link that could be built. Both directions share its capacity.
+ * A link that could be built. Both directions share its capacity, unless the instance is directed.
  *
  * @generated from message meshwright.v1.Link
  */
@@ -412,6 +470,48 @@ export type Link = Message<"meshwright.v1.Link"> & {
    * @generated from field: bool ignore_catalog = 10;
    */
   ignoreCatalog: boolean;
+
+  /**
+   * It carries traffic from source to target alone. This needs a directed instance.
+   *
+   * @generated from field: bool one_way = 11;
+   */
+  oneWay: boolean;
+
+  /**
+   * Currency for each traffic unit of its largest load in any state, matrix and direction.
+   *
+   * @generated from field: double routing_cost = 12;
+   */
+  routingCost: number;
+
+  /**
+   * Currency for each traffic unit of capacity, of which any amount may be bought. Absent: none.
+   *
+   * @generated from field: optional double capacity_cost = 13;
+   */
+  capacityCost?: number | undefined;
+
+  /**
+   * The delay in milliseconds. Absent: `length_km` / 200.
+   *
+   * @generated from field: optional double delay_ms = 14;
+   */
+  delayMs?: number | undefined;
+
+  /**
+   * Its length under ROUTING_ECMP, 1 or more. Absent: 1.
+   *
+   * @generated from field: optional int32 metric = 15;
+   */
+  metric?: number | undefined;
+
+  /**
+   * That length from target to source. Absent: `metric`.
+   *
+   * @generated from field: optional int32 reverse_metric = 16;
+   */
+  reverseMetric?: number | undefined;
 };
 
 /**
@@ -419,10 +519,10 @@ export type Link = Message<"meshwright.v1.Link"> & {
  * Use `create(LinkSchema)` to create a new message.
  */
 export const LinkSchema: GenMessage<Link> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 7);
+  messageDesc(file_meshwright_v1_instance, 8);
 
 /**
- * Two-way traffic between two sites. It may split over several paths.
+ * Traffic between two sites: two-way, or from source to target in a directed instance.
  *
  * @generated from message meshwright.v1.Demand
  */
@@ -468,6 +568,43 @@ export type Demand = Message<"meshwright.v1.Demand"> & {
    * @generated from field: optional double restored_share = 6;
    */
   restoredShare?: number | undefined;
+
+  /**
+   * The most delay along a working path, in milliseconds. Absent: any.
+   *
+   * @generated from field: optional double max_delay_ms = 7;
+   */
+  maxDelayMs?: number | undefined;
+
+  /**
+   * The most delay along a restoration or backup path, in milliseconds. Absent: any.
+   * It is refused under RESTORATION_LINK and RESTORATION_META_MESH.
+   *
+   * @generated from field: optional double max_restored_delay_ms = 8;
+   */
+  maxRestoredDelayMs?: number | undefined;
+
+  /**
+   * It gets 1+1 protection in any scenario with failure states, whatever restores the others.
+   *
+   * @generated from field: bool dedicated = 9;
+   */
+  dedicated: boolean;
+
+  /**
+   * Under ROUTING_INTEGER its flows are whole multiples of this, in traffic units. Absent: 1.
+   *
+   * @generated from field: optional double routing_unit = 10;
+   */
+  routingUnit?: number | undefined;
+
+  /**
+   * Its working, restoration and backup paths must be among these. Empty: any path.
+   * They are refused under RESTORATION_LINK and RESTORATION_META_MESH.
+   *
+   * @generated from field: repeated meshwright.v1.AdmissiblePath admissible_paths = 11;
+   */
+  admissiblePaths: AdmissiblePath[];
 };
 
 /**
@@ -475,7 +612,35 @@ export type Demand = Message<"meshwright.v1.Demand"> & {
  * Use `create(DemandSchema)` to create a new message.
  */
 export const DemandSchema: GenMessage<Demand> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 8);
+  messageDesc(file_meshwright_v1_instance, 9);
+
+/**
+ * A path that a demand may take.
+ *
+ * @generated from message meshwright.v1.AdmissiblePath
+ */
+export type AdmissiblePath = Message<"meshwright.v1.AdmissiblePath"> & {
+  /**
+   * Link ids, in order from the demand's source.
+   *
+   * @generated from field: repeated string links = 1;
+   */
+  links: string[];
+
+  /**
+   * A label for people. It may be empty.
+   *
+   * @generated from field: string id = 2;
+   */
+  id: string;
+};
+
+/**
+ * Describes the message meshwright.v1.AdmissiblePath.
+ * Use `create(AdmissiblePathSchema)` to create a new message.
+ */
+export const AdmissiblePathSchema: GenMessage<AdmissiblePath> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_instance, 10);
 
 /**
  * Links and nodes that fail together, such as a duct or a building.
@@ -510,5 +675,5 @@ export type RiskGroup = Message<"meshwright.v1.RiskGroup"> & {
  * Use `create(RiskGroupSchema)` to create a new message.
  */
 export const RiskGroupSchema: GenMessage<RiskGroup> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_instance, 9);
+  messageDesc(file_meshwright_v1_instance, 11);
 

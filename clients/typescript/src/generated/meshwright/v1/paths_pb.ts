@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/paths.proto.
  */
 export const file_meshwright_v1_paths: GenFile = /*@__PURE__*/
-  fileDesc("ChltZXNod3JpZ2h0L3YxL3BhdGhzLnByb3RvEg1tZXNod3JpZ2h0LnYxIjoKC1dvcmtpbmdQYXRoEg4KBmRlbWFuZBgBIAEoCRINCgVsaW5rcxgCIAMoCRIMCgRmbG93GAMgASgBIl4KD1Jlc3RvcmF0aW9uUGF0aBIOCgZzb3VyY2UYASABKAkSDgoGdGFyZ2V0GAIgASgJEg0KBWxpbmtzGAMgAygJEgwKBGZsb3cYBCABKAESDgoGZGVtYW5kGAUgASgJInkKDkZhaWx1cmVSb3V0aW5nEhQKDGZhaWxlZF9saW5rcxgBIAMoCRIUCgxmYWlsZWRfbm9kZXMYAiADKAkSLQoFcGF0aHMYAyADKAsyHi5tZXNod3JpZ2h0LnYxLlJlc3RvcmF0aW9uUGF0aBIMCgRuYW1lGAQgASgJYgZwcm90bzM");
+  fileDesc("ChltZXNod3JpZ2h0L3YxL3BhdGhzLnByb3RvEg1tZXNod3JpZ2h0LnYxIlAKC1dvcmtpbmdQYXRoEg4KBmRlbWFuZBgBIAEoCRINCgVsaW5rcxgCIAMoCRIMCgRmbG93GAMgASgBEhQKDGJhY2t1cF9saW5rcxgEIAMoCSJeCg9SZXN0b3JhdGlvblBhdGgSDgoGc291cmNlGAEgASgJEg4KBnRhcmdldBgCIAEoCRINCgVsaW5rcxgDIAMoCRIMCgRmbG93GAQgASgBEg4KBmRlbWFuZBgFIAEoCSJ5Cg5GYWlsdXJlUm91dGluZxIUCgxmYWlsZWRfbGlua3MYASADKAkSFAoMZmFpbGVkX25vZGVzGAIgAygJEi0KBXBhdGhzGAMgAygLMh4ubWVzaHdyaWdodC52MS5SZXN0b3JhdGlvblBhdGgSDAoEbmFtZRgEIAEoCSJ5Cg1NYXRyaXhSb3V0aW5nEgoKAmlkGAEgASgJEisKB3dvcmtpbmcYAiADKAsyGi5tZXNod3JpZ2h0LnYxLldvcmtpbmdQYXRoEi8KCGZhaWx1cmVzGAMgAygLMh0ubWVzaHdyaWdodC52MS5GYWlsdXJlUm91dGluZ2IGcHJvdG8z");
 
 /**
  * Flow of a demand in normal operation.
@@ -38,6 +38,14 @@ export type WorkingPath = Message<"meshwright.v1.WorkingPath"> & {
    * @generated from field: double flow = 3;
    */
   flow: number;
+
+  /**
+   * Under 1+1 and shared backup, the link ids of its fixed backup, in order from the source.
+   * The backup takes the demand's `restored_share` of the flow. Empty: it needs none.
+   *
+   * @generated from field: repeated string backup_links = 4;
+   */
+  backupLinks: string[];
 };
 
 /**
@@ -137,4 +145,39 @@ export type FailureRouting = Message<"meshwright.v1.FailureRouting"> & {
  */
 export const FailureRoutingSchema: GenMessage<FailureRouting> = /*@__PURE__*/
   messageDesc(file_meshwright_v1_paths, 2);
+
+/**
+ * The paths of one of the instance's traffic matrices.
+ *
+ * @generated from message meshwright.v1.MatrixRouting
+ */
+export type MatrixRouting = Message<"meshwright.v1.MatrixRouting"> & {
+  /**
+   * The matrix's id.
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * Its routing in normal operation.
+   *
+   * @generated from field: repeated meshwright.v1.WorkingPath working = 2;
+   */
+  working: WorkingPath[];
+
+  /**
+   * Its restoration in each failure state.
+   *
+   * @generated from field: repeated meshwright.v1.FailureRouting failures = 3;
+   */
+  failures: FailureRouting[];
+};
+
+/**
+ * Describes the message meshwright.v1.MatrixRouting.
+ * Use `create(MatrixRoutingSchema)` to create a new message.
+ */
+export const MatrixRoutingSchema: GenMessage<MatrixRouting> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_paths, 3);
 

@@ -16,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/scenario.proto.
  */
 export const file_meshwright_v1_scenario: GenFile = /*@__PURE__*/
-  fileDesc("ChxtZXNod3JpZ2h0L3YxL3NjZW5hcmlvLnByb3RvEg1tZXNod3JpZ2h0LnYxIvMCCghTY2VuYXJpbxIvCgtyZXN0b3JhdGlvbhgBIAEoDjIaLm1lc2h3cmlnaHQudjEuUmVzdG9yYXRpb24SLAoIZmFpbHVyZXMYAiADKA4yGi5tZXNod3JpZ2h0LnYxLkZhaWx1cmVLaW5kEhkKDGRlbWFuZF9zY2FsZRgDIAEoAUgAiAEBEjIKDXdvcmtpbmdfcGF0aHMYBCABKA4yGy5tZXNod3JpZ2h0LnYxLldvcmtpbmdQYXRocxIvCgtnaXZlbl9wYXRocxgFIAMoCzIaLm1lc2h3cmlnaHQudjEuV29ya2luZ1BhdGgSHAoPbWF4X3V0aWxpc2F0aW9uGAYgASgBSAGIAQESGQoRYWxsb3dfdW5wcm90ZWN0ZWQYByABKAgSKgoIZXhpc3RpbmcYCCABKAsyGC5tZXNod3JpZ2h0LnYxLkVxdWlwbWVudEIPCg1fZGVtYW5kX3NjYWxlQhIKEF9tYXhfdXRpbGlzYXRpb24iVQoGTGltaXRzEi0KCnRpbWVfbGltaXQYASABKAsyGS5nb29nbGUucHJvdG9idWYuRHVyYXRpb24SCwoDZ2FwGAIgASgBEg8KB3RocmVhZHMYAyABKAUqwgEKC1Jlc3RvcmF0aW9uEhsKF1JFU1RPUkFUSU9OX1VOU1BFQ0lGSUVEEAASFAoQUkVTVE9SQVRJT05fTk9ORRABEhQKEFJFU1RPUkFUSU9OX0xJTksQAhIZChVSRVNUT1JBVElPTl9NRVRBX01FU0gQAxIUChBSRVNUT1JBVElPTl9QQVRIEAQSHAoYUkVTVE9SQVRJT05fU1RVQl9SRUxFQVNFEAUSGwoXUkVTVE9SQVRJT05fUkVTRVJWQVRJT04QBip0CgtGYWlsdXJlS2luZBIcChhGQUlMVVJFX0tJTkRfVU5TUEVDSUZJRUQQABIWChJGQUlMVVJFX0tJTkRfTElOS1MQARIWChJGQUlMVVJFX0tJTkRfTk9ERVMQAhIXChNGQUlMVVJFX0tJTkRfR1JPVVBTEAMqygEKDFdvcmtpbmdQYXRocxIdChlXT1JLSU5HX1BBVEhTX1VOU1BFQ0lGSUVEEAASFwoTV09SS0lOR19QQVRIU19KT0lOVBABEhgKFFdPUktJTkdfUEFUSFNfTEVOR1RIEAISFgoSV09SS0lOR19QQVRIU19IT1BTEAMSGQoVV09SS0lOR19QQVRIU19TUVVBUkVEEAQSFwoTV09SS0lOR19QQVRIU19DVUJFRBAFEhwKGFdPUktJTkdfUEFUSFNfQVZPSURfTE9ORxAGYgZwcm90bzM", [file_google_protobuf_duration, file_meshwright_v1_equipment, file_meshwright_v1_paths]);
+  fileDesc("ChxtZXNod3JpZ2h0L3YxL3NjZW5hcmlvLnByb3RvEg1tZXNod3JpZ2h0LnYxIpwDCghTY2VuYXJpbxIvCgtyZXN0b3JhdGlvbhgBIAEoDjIaLm1lc2h3cmlnaHQudjEuUmVzdG9yYXRpb24SLAoIZmFpbHVyZXMYAiADKA4yGi5tZXNod3JpZ2h0LnYxLkZhaWx1cmVLaW5kEhkKDGRlbWFuZF9zY2FsZRgDIAEoAUgAiAEBEjIKDXdvcmtpbmdfcGF0aHMYBCABKA4yGy5tZXNod3JpZ2h0LnYxLldvcmtpbmdQYXRocxIvCgtnaXZlbl9wYXRocxgFIAMoCzIaLm1lc2h3cmlnaHQudjEuV29ya2luZ1BhdGgSHAoPbWF4X3V0aWxpc2F0aW9uGAYgASgBSAGIAQESGQoRYWxsb3dfdW5wcm90ZWN0ZWQYByABKAgSKgoIZXhpc3RpbmcYCCABKAsyGC5tZXNod3JpZ2h0LnYxLkVxdWlwbWVudBInCgdyb3V0aW5nGAkgASgOMhYubWVzaHdyaWdodC52MS5Sb3V0aW5nQg8KDV9kZW1hbmRfc2NhbGVCEgoQX21heF91dGlsaXNhdGlvbiJVCgZMaW1pdHMSLQoKdGltZV9saW1pdBgBIAEoCzIZLmdvb2dsZS5wcm90b2J1Zi5EdXJhdGlvbhILCgNnYXAYAiABKAESDwoHdGhyZWFkcxgDIAEoBSr8AQoLUmVzdG9yYXRpb24SGwoXUkVTVE9SQVRJT05fVU5TUEVDSUZJRUQQABIUChBSRVNUT1JBVElPTl9OT05FEAESFAoQUkVTVE9SQVRJT05fTElOSxACEhkKFVJFU1RPUkFUSU9OX01FVEFfTUVTSBADEhQKEFJFU1RPUkFUSU9OX1BBVEgQBBIcChhSRVNUT1JBVElPTl9TVFVCX1JFTEVBU0UQBRIbChdSRVNUT1JBVElPTl9SRVNFUlZBVElPThAGEhkKFVJFU1RPUkFUSU9OX0RFRElDQVRFRBAHEh0KGVJFU1RPUkFUSU9OX1NIQVJFRF9CQUNLVVAQCCp1CgdSb3V0aW5nEhcKE1JPVVRJTkdfVU5TUEVDSUZJRUQQABIRCg1ST1VUSU5HX1NQTElUEAESEwoPUk9VVElOR19JTlRFR0VSEAISFwoTUk9VVElOR19TSU5HTEVfUEFUSBADEhAKDFJPVVRJTkdfRUNNUBAEKpEBCgtGYWlsdXJlS2luZBIcChhGQUlMVVJFX0tJTkRfVU5TUEVDSUZJRUQQABIWChJGQUlMVVJFX0tJTkRfTElOS1MQARIWChJGQUlMVVJFX0tJTkRfTk9ERVMQAhIXChNGQUlMVVJFX0tJTkRfR1JPVVBTEAMSGwoXRkFJTFVSRV9LSU5EX0xJTktfUEFJUlMQBCrKAQoMV29ya2luZ1BhdGhzEh0KGVdPUktJTkdfUEFUSFNfVU5TUEVDSUZJRUQQABIXChNXT1JLSU5HX1BBVEhTX0pPSU5UEAESGAoUV09SS0lOR19QQVRIU19MRU5HVEgQAhIWChJXT1JLSU5HX1BBVEhTX0hPUFMQAxIZChVXT1JLSU5HX1BBVEhTX1NRVUFSRUQQBBIXChNXT1JLSU5HX1BBVEhTX0NVQkVEEAUSHAoYV09SS0lOR19QQVRIU19BVk9JRF9MT05HEAZiBnByb3RvMw", [file_google_protobuf_duration, file_meshwright_v1_equipment, file_meshwright_v1_paths]);
 
 /**
  * What a design must do.
@@ -82,6 +82,13 @@ export type Scenario = Message<"meshwright.v1.Scenario"> & {
    * @generated from field: meshwright.v1.Equipment existing = 8;
    */
   existing?: Equipment | undefined;
+
+  /**
+   * How traffic may be spread over paths. Absent: ROUTING_SPLIT.
+   *
+   * @generated from field: meshwright.v1.Routing routing = 9;
+   */
+  routing: Routing;
 };
 
 /**
@@ -180,6 +187,20 @@ export enum Restoration {
    * @generated from enum value: RESTORATION_RESERVATION = 6;
    */
   RESERVATION = 6,
+
+  /**
+   * 1+1: each working path has a fixed, disjoint backup that always takes capacity.
+   *
+   * @generated from enum value: RESTORATION_DEDICATED = 7;
+   */
+  DEDICATED = 7,
+
+  /**
+   * Each working path has a fixed, disjoint backup that takes capacity only while it is in use.
+   *
+   * @generated from enum value: RESTORATION_SHARED_BACKUP = 8;
+   */
+  SHARED_BACKUP = 8,
 }
 
 /**
@@ -187,6 +208,54 @@ export enum Restoration {
  */
 export const RestorationSchema: GenEnum<Restoration> = /*@__PURE__*/
   enumDesc(file_meshwright_v1_scenario, 0);
+
+/**
+ * How traffic may be spread over paths.
+ *
+ * @generated from enum meshwright.v1.Routing
+ */
+export enum Routing {
+  /**
+   * The field's default.
+   *
+   * @generated from enum value: ROUTING_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * In any shares.
+   *
+   * @generated from enum value: ROUTING_SPLIT = 1;
+   */
+  SPLIT = 1,
+
+  /**
+   * In whole multiples of each demand's `routing_unit`, to which its traffic is rounded up.
+   *
+   * @generated from enum value: ROUTING_INTEGER = 2;
+   */
+  INTEGER = 2,
+
+  /**
+   * One working path for each demand, and one restoration path in each state.
+   *
+   * @generated from enum value: ROUTING_SINGLE_PATH = 3;
+   */
+  SINGLE_PATH = 3,
+
+  /**
+   * As IP routers do: in equal parts over the links that start a shortest path by their metrics.
+   *
+   * @generated from enum value: ROUTING_ECMP = 4;
+   */
+  ECMP = 4,
+}
+
+/**
+ * Describes the enum meshwright.v1.Routing.
+ */
+export const RoutingSchema: GenEnum<Routing> = /*@__PURE__*/
+  enumDesc(file_meshwright_v1_scenario, 1);
 
 /**
  * A family of failure states.
@@ -221,13 +290,20 @@ export enum FailureKind {
    * @generated from enum value: FAILURE_KIND_GROUPS = 3;
    */
   GROUPS = 3,
+
+  /**
+   * Each link alone, and each pair of links.
+   *
+   * @generated from enum value: FAILURE_KIND_LINK_PAIRS = 4;
+   */
+  LINK_PAIRS = 4,
 }
 
 /**
  * Describes the enum meshwright.v1.FailureKind.
  */
 export const FailureKindSchema: GenEnum<FailureKind> = /*@__PURE__*/
-  enumDesc(file_meshwright_v1_scenario, 1);
+  enumDesc(file_meshwright_v1_scenario, 2);
 
 /**
  * Working paths are optimised with the rest, or fixed as the shortest under a weight.
@@ -290,5 +366,5 @@ export enum WorkingPaths {
  * Describes the enum meshwright.v1.WorkingPaths.
  */
 export const WorkingPathsSchema: GenEnum<WorkingPaths> = /*@__PURE__*/
-  enumDesc(file_meshwright_v1_scenario, 2);
+  enumDesc(file_meshwright_v1_scenario, 3);
 

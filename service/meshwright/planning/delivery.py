@@ -3,11 +3,11 @@
 import dataclasses
 import math
 
-from meshwright.analysis.audit import audit
-from meshwright.analysis.bill import itemise
+from meshwright.audit import audit
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.errors import SolverFaultError
 from meshwright.model.progress import Monitor, Progress
+from meshwright.planning.bill import itemise
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.paths import named_paths, unprotected_demands
@@ -55,7 +55,7 @@ class Delivery:
             return self._design(board, self._tidied(board, board.best))
         if board.bound < math.inf:
             return Design(Status.NO_DESIGN_FOUND, lower_bound=board.bound, scenario=scenario)
-        from meshwright.analysis.reasons import infeasibility_reasons  # networkx is slow to load
+        from meshwright.planning.reasons import infeasibility_reasons  # networkx is slow to load
 
         reasons = infeasibility_reasons(self._problem, self._clock, self._monitor)
         return Design(Status.INFEASIBLE, scenario=scenario, reasons=reasons)

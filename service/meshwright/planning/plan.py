@@ -5,7 +5,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from meshwright.analysis.delivery import Delivery
 from meshwright.model.design import Design
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
@@ -18,6 +17,7 @@ from meshwright.model.validation import (
     limits_problems,
     scenario_problems,
 )
+from meshwright.planning.delivery import Delivery
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.verdict import CapacityRow

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from meshwright.analysis.audit.topology import Outage, Topology
+from meshwright.audit.topology import Outage, Topology
 from meshwright.model.design import Reason
 from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.instance import Demand, Instance

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from meshwright.analysis.audit.equipment import ROUNDING
+from meshwright.audit.equipment import ROUNDING
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status
 
 

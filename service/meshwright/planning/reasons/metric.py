@@ -6,16 +6,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.reasons.cuts import larger_equipment, short_cuts
-from meshwright.analysis.reasons.wording import at_ceiling, listed, named
-from meshwright.analysis.survival import (
+from meshwright.model.design import Reason
+from meshwright.planning.reasons.ceilings import Ceilings
+from meshwright.planning.reasons.cuts import larger_equipment, short_cuts
+from meshwright.planning.reasons.wording import at_ceiling, listed, named
+from meshwright.planning.survival import (
     OutOfTimeError,
     growth_steps,
     minimal_conflict,
     restricted,
 )
-from meshwright.model.design import Reason
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem

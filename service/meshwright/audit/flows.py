@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from meshwright.analysis.audit.topology import Outage, Topology
+from meshwright.audit.topology import Outage, Topology
 from meshwright.model.design import Design
 from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.instance import Demand, Instance

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.reasons.cuts import CLEAR_SHORTFALL, demands_of
-from meshwright.analysis.reasons.wording import amount, at_ceiling, named
 from meshwright.model.design import Reason
+from meshwright.planning.reasons.ceilings import Ceilings
+from meshwright.planning.reasons.cuts import CLEAR_SHORTFALL, demands_of
+from meshwright.planning.reasons.wording import amount, at_ceiling, named
 from meshwright.routing.problem import RoutingProblem
 
 _REMEDY = "Offer it larger equipment, or lower its traffic."

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.reasons.cuts import overloaded_links, short_cuts
-from meshwright.analysis.reasons.metric import routing_reasons
-from meshwright.analysis.reasons.nodes import short_nodes, unmet_conditions
-from meshwright.analysis.reasons.wording import named
-from meshwright.analysis.screening import graph_reasons
-from meshwright.analysis.survival import OutOfTimeError
 from meshwright.model.design import Reason
 from meshwright.model.progress import Monitor
+from meshwright.planning.reasons.ceilings import Ceilings
+from meshwright.planning.reasons.cuts import overloaded_links, short_cuts
+from meshwright.planning.reasons.metric import routing_reasons
+from meshwright.planning.reasons.nodes import short_nodes, unmet_conditions
+from meshwright.planning.reasons.screening import graph_reasons
+from meshwright.planning.reasons.wording import named
+from meshwright.planning.survival import OutOfTimeError
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem
 

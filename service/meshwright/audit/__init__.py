@@ -4,9 +4,9 @@ It restates failure states and restoration concepts on purpose, and shares no co
 solver or the routing: a mistake would have to be made twice to get past it.
 """
 
-from meshwright.analysis.audit.claims import capacity_faults, claim_faults
-from meshwright.analysis.audit.equipment import added_cost, equipment_faults, link_capacities
-from meshwright.analysis.audit.flows import FlowAudit
+from meshwright.audit.claims import capacity_faults, claim_faults
+from meshwright.audit.equipment import added_cost, equipment_faults, link_capacities
+from meshwright.audit.flows import FlowAudit
 from meshwright.model.design import Design
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from meshwright.analysis.reasons.ceilings import Ceilings
-from meshwright.analysis.reasons.wording import amount, at_ceiling, named
 from meshwright.model.design import Reason
+from meshwright.planning.reasons.ceilings import Ceilings
+from meshwright.planning.reasons.wording import amount, at_ceiling, named
 from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem
 from meshwright_pricing.arrays import Flags, Floats

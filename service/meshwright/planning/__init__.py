@@ -1,0 +1,1 @@
+"""The main way in: plan a network, and deliver audited designs."""
