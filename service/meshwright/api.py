@@ -206,8 +206,11 @@ def save(
     value: Instance | Design | Evaluation | Study,
     instance: Instance | None = None,
 ) -> None:
-    """Write a value in the format that the suffix names. Formats but JSON need the instance."""
-    from meshwright.formats import saving
+    """Write a value in the format that the suffix names. Formats but JSON need the instance.
+
+    A result under a name that ends in .html is written as its report.
+    """
+    from meshwright.report import saving
 
     _warn(saving.save(path, value, instance))
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.cli.summary import MOST_ROWS, summarise, verdict
+from meshwright.cli.sections import MOST_ROWS
+from meshwright.cli.summary import summarise, verdict
 from meshwright.cli.terminal import figure, percent, printable, table
 from meshwright.interruption import run_interruptibly
 from meshwright.model.design import Design, Reason, Status

@@ -11,13 +11,13 @@ from meshwright.cli.compare_summary import summarise_study
 from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, read_instance
-from meshwright.cli.outputs import check_output, write_output
+from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.progress import watched
 from meshwright.cli.terminal import say
 from meshwright.formats.loading import Imported
 from meshwright.model.design import Status
 from meshwright.model.progress import Monitor
-from meshwright.model.scenario import Restoration, WorkingPaths
+from meshwright.model.scenario import Restoration, Routing, WorkingPaths
 from meshwright.model.study import FailureSet, Study, StudyPlan
 
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -26,14 +26,7 @@ Choice = TypeVar("Choice", bound=StrEnum)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
-    parser.add_argument(
-        "--output",
-        "-o",
-        action="append",
-        default=[],
-        metavar="STUDY",
-        help="write the study here, such as study.json or study.csv; may be repeated",
-    )
+    add_output_argument(parser, "study")
     add_plan_arguments(parser)
     options.add_limit_arguments(parser)
     add_server_arguments(parser)
@@ -72,22 +65,22 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def plan_from(arguments: argparse.Namespace, imported: Imported) -> StudyPlan:
-    """Return the plan that the flags give. A model file's concept is the only one by default."""
-    default = StudyPlan()
-    concepts = (imported.scenario.restoration,) if imported.scenario else default.restorations
+    """Return the plan that the flags give. A model file, or ECMP, has one concept by default."""
+    default, base = StudyPlan(), options.conditions_from(arguments, imported)
+    is_implied = imported.scenario is not None or base.routing is Routing.ECMP
+    concepts = (base.restoration,) if is_implied else default.restorations
     return StudyPlan(
         tuple(arguments.restoration or concepts),
         tuple(map(FailureSet, arguments.failures or ())) or default.failure_sets,
         tuple(arguments.scale or default.demand_scales),
         tuple(arguments.working_paths or default.working_paths),
-        options.conditions_from(arguments, imported),
+        base,
     )
 
 
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Make the study here or on a server, write it, and print its table and findings."""
-    for output in arguments.output:
-        check_output(output, Study, arguments.instance)
+    check_outputs(arguments.output, Study, arguments.instance)
     imported = read_instance(arguments)
     instance = imported.instance
     plan, limits = plan_from(arguments, imported), options.limits_from(arguments)
@@ -103,10 +96,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
     started = time.monotonic()
     study = watched(work, "Comparing", is_local=arguments.server is None)
     lines = [*summarise_study(instance, study), "", f"Took {time.monotonic() - started:.1f} s."]
-    for output in arguments.output:
-        write_output(output, study, instance)
-        lines.append(f"Written to {output}")
-    say(lines)
+    say(lines + write_outputs(arguments.output, study, instance))
     statuses = {cell.status for cell in study.cells}
     if statuses & {Status.OPTIMAL, Status.FEASIBLE}:
         return ExitStatus.OK

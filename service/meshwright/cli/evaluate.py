@@ -8,7 +8,7 @@ from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.evaluate_summary import summarise_evaluation
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
-from meshwright.cli.outputs import check_output, write_output
+from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.progress import watched
 from meshwright.cli.terminal import complain, counted, say
 from meshwright.formats.loading import load_design
@@ -23,12 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
     parser.add_argument("design", metavar="DESIGN", help="the equipment, with or without paths")
-    parser.add_argument(
-        "--output",
-        "-o",
-        metavar="RESULT",
-        help="write the evaluation here, in the format of the suffix",
-    )
+    add_output_argument(parser, "evaluation")
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop then with what is proven so far"
     )
@@ -38,8 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Evaluate here or on a server, write the result, and summarise it."""
-    if arguments.output is not None:
-        check_output(arguments.output, Evaluation, arguments.instance, arguments.design)
+    check_outputs(arguments.output, Evaluation, arguments.instance, arguments.design)
     imported = read_instance(arguments)
     instance = imported.instance
     design = load_design(arguments.design, instance, print_warnings)
@@ -68,10 +62,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         complain(["No verdict was reached in the time given."])
         return ExitStatus.NO_DESIGN
     _warn_of_stated_capacities(arguments.design, design, evaluation)
-    written = []
-    if arguments.output is not None:
-        write_output(arguments.output, evaluation, instance)
-        written = ["", f"Written to {arguments.output}"]
+    written = write_outputs(arguments.output, evaluation, instance)
     say(summarise_evaluation(instance, scenario, evaluation) + written)
     return ExitStatus.OK if evaluation.survives else ExitStatus.INFEASIBLE
 

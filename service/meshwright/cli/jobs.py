@@ -11,11 +11,10 @@ from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
 from meshwright.cli.job_lines import job_table, result_lines, state_line
-from meshwright.cli.outputs import check_output
+from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.solve import EXIT_STATUSES
 from meshwright.cli.terminal import complain, say
 from meshwright.formats.loading import load_design, load_instance
-from meshwright.formats.saving import save
 from meshwright.model.design import Design
 from meshwright.model.study import Study
 from meshwright.server.remote_jobs import RemoteJobs
@@ -53,8 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     action("watch", _watch, named=True)
     fetch = action("fetch", _fetch, named=True)
     fetch.add_argument("--wait", action="store_true", help="wait until the job is done")
-    fetch.add_argument("--output", "-o", metavar="FILE", help="write the design or study here")
-    fetch.add_argument("--instance", metavar="FILE", help="the network, for a design not in JSON")
+    add_output_argument(fetch, "result")
+    fetch.add_argument("--instance", metavar="FILE", help="the network, for any output but JSON")
     action("cancel", _cancel, named=True)
     action("delete", _delete, named=True)
 
@@ -100,16 +99,14 @@ def _watch(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
 
 def _fetch(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
     """Get a job's result."""
-    if arguments.output is not None:
-        check_output(arguments.output, Design, *filter(None, [arguments.instance]))
+    check_outputs(arguments.output, Design, *filter(None, [arguments.instance]))
     instance = None if arguments.instance is None else load_instance(arguments.instance).instance
     operation = _follow(jobs, arguments.name) if arguments.wait else jobs.get(arguments.name)
     if not operation.done:
         complain([state_line(operation), "Pass --wait, or cancel it to get the best so far."])
         return ExitStatus.NO_DESIGN
     result = jobs.result(operation)
-    if arguments.output is not None:
-        print_warnings(*save(arguments.output, result, instance))
+    write_outputs(arguments.output, result, instance)
     return _conclude(result)
 
 

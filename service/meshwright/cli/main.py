@@ -29,7 +29,10 @@ COMMANDS = {
 }
 
 FLAGS = {
+    "scenario.restoration": "--restoration",
+    "scenario.routing": "--routing",
     "scenario.failures": "--failures",
+    "scenario.working_paths": "--working-paths",
     "scenario.demand_scale": "--scale",
     "scenario.given_paths": "--given-paths",
     "scenario.existing": "--existing",

@@ -6,7 +6,14 @@ from dataclasses import replace
 from meshwright.cli.inputs import print_warnings
 from meshwright.formats.loading import Imported, load_design
 from meshwright.formats.refusal import refusal
-from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario, WorkingPaths
+from meshwright.model.scenario import (
+    FailureKind,
+    Limits,
+    Restoration,
+    Routing,
+    Scenario,
+    WorkingPaths,
+)
 
 
 def failure_kinds(text: str) -> tuple[FailureKind, ...]:
@@ -25,13 +32,13 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         "--restoration",
         choices=[concept.value for concept in Restoration],
         metavar="NAME",
-        help=f"{', '.join(Restoration)} (default: path)",
+        help=f"{', '.join(Restoration)} (default: path; reservation under ecmp)",
     )
     group.add_argument(
         "--failures",
         type=failure_kinds,
         metavar="KINDS",
-        help="one or more of links,nodes,groups (default: links)",
+        help=f"one or more of {','.join(FailureKind)} (default: links)",
     )
     group.add_argument("--scale", type=float, metavar="X", help="multiply all demands by X")
     group.add_argument(
@@ -47,6 +54,13 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
 def add_condition_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags of a scenario that are no axis of a study."""
     group = parser.add_argument_group("further conditions")
+    group.add_argument(
+        "--routing",
+        choices=[rule.value for rule in Routing],
+        metavar="NAME",
+        help="split: over any paths; integer: in whole units; single-path: one path a demand; "
+        "ecmp: as IP routers do (default: split)",
+    )
     group.add_argument(
         "--given-paths", metavar="FILE", help="a design whose working paths must be kept"
     )
@@ -81,6 +95,10 @@ def scenario_from(arguments: argparse.Namespace, imported: Imported) -> Scenario
 def conditions_from(arguments: argparse.Namespace, imported: Imported) -> Scenario:
     """Return the imported or the default scenario under the flags of `add_condition_arguments`."""
     scenario = imported.scenario or Scenario()
+    if arguments.routing is not None:
+        scenario = replace(scenario, routing=Routing(arguments.routing))
+    if scenario.routing is Routing.ECMP and imported.scenario is None:
+        scenario = replace(scenario, restoration=Restoration.RESERVATION)  # routers reconverge
     if arguments.max_utilisation is not None:
         scenario = replace(scenario, max_utilisation=arguments.max_utilisation)
     if arguments.allow_unprotected:
@@ -116,7 +134,7 @@ def add_limit_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=0,
         metavar="N",
-        help="cores to use; 1 gives the same design every time (default: all)",
+        help="cores to use; 1 gives the same design every time (default: all, up to 8)",
     )
 
 

@@ -54,16 +54,30 @@ class ProgressLine:
             print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def watched(work: Callable[[Monitor], T], activity: str = "Solving", *, is_local: bool = True) -> T:
-    """Run work under a progress line. Ctrl-C or SIGTERM stops it; a second one ends the process."""
+def watched(
+    work: Callable[[Monitor], T],
+    activity: str = "Solving",
+    *,
+    is_local: bool = True,
+    verbose: bool = False,
+) -> T:
+    """Run work under a progress line, or if `verbose` under the solver's log.
+
+    Ctrl-C or SIGTERM stops it; a second one ends the process.
+    """
     monitor = Monitor()
     line = ProgressLine(activity, monitor.stop)
-    monitor.on_progress = line.update
+    if verbose:
+        monitor.on_log = lambda text: complain([text])
+    else:
+        monitor.on_progress = line.update
     if is_local and not ready_marker().exists():
         complain(["The first run compiles the kernels, which takes a minute or two."])
     try:
         with _signals_interrupt():
-            result = run_interruptibly(lambda: work(monitor), monitor.stop, line.draw)
+            result = run_interruptibly(
+                lambda: work(monitor), monitor.stop, None if verbose else line.draw
+            )
     except KeyboardInterrupt:
         line.clear()
         complain(["Interrupted without a result."])

@@ -4,17 +4,16 @@ import argparse
 import math
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 from meshwright.audit import audit
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, read_instance
 from meshwright.cli.options import add_scenario_arguments, scenario_from
+from meshwright.cli.outputs import check_outputs
 from meshwright.cli.terminal import complain, figure, say
 from meshwright.formats.loading import Imported, ImportOptions
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import refusal
-from meshwright.formats.saving import check_writable, write_file
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.evaluation import Evaluation
@@ -23,10 +22,10 @@ from meshwright.model.scenario import Restoration, Scenario
 from meshwright.model.study import Study
 from meshwright.model.validation import instance_problems
 from meshwright.planning.bill import itemise
-from meshwright.report import render_report
 from meshwright.report.outages import name_failures
 from meshwright.report.reading import load_result
 from meshwright.report.references import reference_problems
+from meshwright.report.saving import is_page, save_page
 
 _MOST_FAULTS_SHOWN = 10
 _EVALUATE = "`meshwright evaluate` judges any equipment, and its output can be reported"
@@ -36,16 +35,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
     parser.add_argument("result", metavar="RESULT", help="a design, an evaluation or a study")
-    parser.add_argument("--output", required=True, metavar="REPORT.html", help="the page to write")
+    parser.add_argument(
+        "--output",
+        "-o",
+        action="append",
+        required=True,
+        metavar="REPORT.html",
+        help="the page to write; may be repeated",
+    )
     add_scenario_arguments(parser)
     parser.epilog = "The scenario's flags are only for a design that does not record its own."
 
 
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Write the page. The status is 0 whatever the result says."""
-    if Path(arguments.output).suffix.lower() not in (".html", ".htm"):
+    if not all(map(is_page, arguments.output)):
         raise refusal("--output", "must end in .html, or a browser will not show it")
-    check_writable(arguments.output)
+    check_outputs(arguments.output, Design, arguments.instance, arguments.result)
     imported = read_instance(arguments)
     instance = imported.instance
     if problems := instance_problems(instance):
@@ -64,8 +70,9 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         _check(arguments.result, instance, result)
     if isinstance(result, Design):
         result = itemise(instance, result)
-    write_file(arguments.output, render_report(instance, result, remark).encode(errors="replace"))
-    say([f"Wrote {arguments.output}"])
+    for output in arguments.output:
+        save_page(output, instance, result, remark)
+        say([f"Wrote {output}"])
     return ExitStatus.OK
 
 

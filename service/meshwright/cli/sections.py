@@ -13,10 +13,18 @@ def section(title: str, lines: Sequence[str]) -> list[str]:
 
 
 def table_section(
-    title: str, header: Sequence[str], rows: Sequence[Sequence[str]], align: str
+    title: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    align: str,
+    *footer: Sequence[str],
 ) -> list[str]:
-    """Return the rows as a table under its title."""
-    return ["", title, *table([header, *rows[:MOST_ROWS]], align), *_rest(rows)] if rows else []
+    """Return the rows as a table under its title. The footer's rows are never cut."""
+    if not rows:
+        return []
+    shown = [header, *rows[:MOST_ROWS]]
+    lines = table([*shown, *footer], align)
+    return ["", title, *lines[: len(shown)], *_rest(rows), *lines[len(shown) :]]
 
 
 def _rest(rows: Sequence[object]) -> list[str]:

@@ -1,23 +1,20 @@
 """`meshwright solve`: find the cheapest design that survives the failures."""
 
 import argparse
-import tempfile
 import time
-from pathlib import Path
 
 from meshwright.cli import options
 from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
+from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.progress import watched
 from meshwright.cli.summary import summarise
 from meshwright.cli.terminal import say
 from meshwright.formats.loading import load_design
 from meshwright.formats.refusal import refusal
-from meshwright.formats.saving import check_writable, save
 from meshwright.model.design import Design, Status
-from meshwright.model.errors import InvalidInputError, Problem
-from meshwright.model.instance import Instance
+from meshwright.model.errors import InvalidInputError
 from meshwright.model.progress import Monitor
 from meshwright.model.validation import instance_problems, limits_problems, scenario_problems
 
@@ -32,13 +29,11 @@ EXIT_STATUSES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
-    parser.add_argument(
-        "--output",
-        "-o",
-        metavar="DESIGN",
-        help="write the design here, in the format of the suffix",
-    )
+    add_output_argument(parser, "design")
     parser.add_argument("--start", metavar="DESIGN", help="a design to improve on")
+    parser.add_argument(
+        "--verbose", "-v", action="store_true", help="show the solver's log as it runs"
+    )
     options.add_scenario_arguments(parser)
     options.add_limit_arguments(parser)
     add_server_arguments(parser)
@@ -46,8 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Solve here or on a server, write the design, and summarise it."""
-    if arguments.output is not None:
-        _check_output(arguments.output, arguments.instance)
+    check_outputs(arguments.output, Design, arguments.instance)
+    if arguments.verbose and arguments.server is not None:
+        raise refusal("--verbose", "shows the log of a solve on this machine: leave out --server")
     imported = read_instance(arguments)
     instance = imported.instance
     scenario, limits = options.scenario_from(arguments, imported), options.limits_from(arguments)
@@ -67,27 +63,8 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return plan(instance, scenario, limits, monitor, start)
 
     started = time.monotonic()
-    design = watched(solve, is_local=arguments.server is None)
+    design = watched(solve, is_local=arguments.server is None, verbose=arguments.verbose)
     seconds = time.monotonic() - started
-    if arguments.output is not None:
-        _write(arguments.output, design, instance)
-    written = [] if arguments.output is None else ["", f"Written to {arguments.output}"]
+    written = write_outputs(arguments.output, design, instance)
     say(summarise(instance, design, seconds) + written)
     return EXIT_STATUSES[design.status]
-
-
-def _check_output(output: str, source: str) -> None:
-    check_writable(output, Design)
-    if Path(output).is_file() and Path(source).exists() and Path(output).samefile(source):
-        raise refusal(output, "is the instance itself; give --output another name")
-
-
-def _write(output: str, design: Design, instance: Instance) -> None:
-    """Write the design, or else keep it elsewhere: it may have taken an hour to find."""
-    try:
-        print_warnings(*save(output, design, instance))
-    except InvalidInputError as error:
-        rescue = Path(tempfile.mkdtemp(prefix="meshwright-"), "design.json")
-        save(rescue, design, instance)
-        kept = Problem("", f"The design is in {rescue} instead.")
-        raise InvalidInputError([*error.problems, kept]) from None

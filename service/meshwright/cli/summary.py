@@ -1,15 +1,13 @@
 """A design in words and tables, as lines for `terminal.say`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from meshwright.cli.terminal import counted, figure, percent, table
+from meshwright.cli.sections import section, table_section
+from meshwright.cli.terminal import counted, figure, percent
 from meshwright.model.design import Change, Design, ItemKind, Status
 from meshwright.model.instance import Instance
 from meshwright.model.loads import link_loads
 from meshwright.model.scenario import Restoration, Scenario, WorkingPaths
-
-MOST_ROWS = 40
-"""A longer list is cut short on the terminal; the output file holds all of it."""
 
 _KINDS = {
     ItemKind.NODE_DESIGN: "node design",
@@ -73,38 +71,23 @@ def summarise(instance: Instance, design: Design, seconds: float | None = None) 
     if design.scenario:
         lines.append(describe_scenario(design.scenario))
     lines += ["", verdict(design) + ("" if seconds is None else f" ({seconds:.1f} s)")]
-    lines += _section("Why", [f"  - {reason.message}" for reason in design.reasons])
+    lines += section("Why", [f"  - {reason.message}" for reason in design.reasons])
     if not design.found:
         return lines
     unprotected = [f'  - "{u.demand}": {", ".join(u.failures)}' for u in design.unprotected]
-    lines += _section("Not protected, since these failures part the demand's ends", unprotected)
+    lines += section("Not protected, since these failures part the demand's ends", unprotected)
     lines += _links(instance, design)
     nodes = [
         (node.id, node.design or "-", _pieces("", node.cards))
         for node in design.nodes
         if node.design or any(node.cards.values())
     ]
-    lines += _table_section("Nodes", ("node", "design", "cards"), nodes, "<<<")
+    lines += table_section("Nodes", ("node", "design", "cards"), nodes, "<<<")
     lines += _bill(design)
     changes = [_change_row(change) for change in design.changes]
     if design.scenario and design.scenario.existing is not None and not changes:
         lines += ["", "The existing equipment needs no change."]
-    return lines + _table_section("Changes", ("at", "change", "item", "cost"), changes, "<<<>")
-
-
-def _section(title: str, lines: Sequence[str]) -> list[str]:
-    return ["", title, *lines[:MOST_ROWS], *_rest(lines)] if lines else []
-
-
-def _table_section(
-    title: str, header: Sequence[str], rows: Sequence[Sequence[str]], align: str
-) -> list[str]:
-    return ["", title, *table([header, *rows[:MOST_ROWS]], align), *_rest(rows)] if rows else []
-
-
-def _rest(rows: Sequence[object]) -> list[str]:
-    hidden = len(rows) - MOST_ROWS
-    return [f"  ... and {hidden:,} more, which --output writes"] if hidden > 0 else []
+    return lines + table_section("Changes", ("at", "change", "item", "cost"), changes, "<<<>")
 
 
 def _pieces(design: str, counts: Mapping[str, int]) -> str:
@@ -129,7 +112,7 @@ def _links(instance: Instance, design: Design) -> list[str]:
     header = ("link", "equipment", "capacity", "normal", "worst", "on failure of")
     title = f"Links: {len(rows):,} of {len(instance.links):,} have equipment"
     width = len(header) if design.failures else header.index("worst")
-    return _table_section(title, header[:width], [row[:width] for row in rows], "<<>>><")
+    return table_section(title, header[:width], [row[:width] for row in rows], "<<>>><")
 
 
 def _share(load: float, capacity: float) -> str:
@@ -146,11 +129,8 @@ def _bill(design: Design) -> list[str]:
         )
         for item in design.bill_of_materials
     ]
-    if not rows:
-        return []
-    shown = [("kind", "item", "count", "cost"), *rows[:MOST_ROWS]]
-    *lines, total = table([*shown, ("total", "", "", figure(design.cost))], "<<>>")
-    return ["", "Bill of materials", *lines, *_rest(rows), total]
+    header, total = ("kind", "item", "count", "cost"), ("total", "", "", figure(design.cost))
+    return table_section("Bill of materials", header, rows, "<<>>", total)
 
 
 def _change_row(change: Change) -> tuple[str, ...]:

@@ -24,14 +24,8 @@ _STYLES = ("page.css", "map.css", "print.css")
 _SCRIPTS = ("map.js", "panel.js", "explorer.js")
 
 
-def render_report(instance: Instance, result: Design | Evaluation | Study, remark: str = "") -> str:
-    """Return the page for a result on a valid instance. Its claims are shown, not audited.
-
-    `remark` is added to the description of the scenario.
-
-    Raises:
-        InvalidInputError: If the result lacks its scenario, or is about another network.
-    """
+def render_page(instance: Instance, result: Design | Evaluation | Study, remark: str) -> str:
+    """Return the page of `render_report`."""
     if isinstance(result, Study):
         template, context = "study.html", _study_context(instance, result)
     elif problems := reference_problems(instance, result):
