@@ -90,7 +90,7 @@ class Service:
     def status_address(self) -> str:
         return self._started()["metrics"]
 
-    def _get(self, path: str) -> tuple[int, str]:
+    def page(self, path: str) -> tuple[int, str]:
         connection = http.client.HTTPConnection(self.status_address, timeout=PATIENCE)
         try:
             connection.request("GET", path)
@@ -100,13 +100,13 @@ class Service:
             connection.close()
 
     def is_healthy(self) -> bool:
-        return self._get("/healthz")[0] == 200
+        return self.page("/healthz")[0] == 200
 
     def metric(self, name: str, **labels: str) -> float:
         """Return the sum of the samples of this name that have these labels."""
         return sum(
             sample.value
-            for family in text_string_to_metric_families(self._get("/metrics")[1])
+            for family in text_string_to_metric_families(self.page("/metrics")[1])
             for sample in family.samples
             if sample.name == name and labels.items() <= sample.labels.items()
         )

@@ -1,0 +1,35 @@
+"""The job stores that the release left behind when it was killed, and what must become of them."""
+
+import gzip
+from pathlib import Path
+
+from meshwright.model.design import Status
+from meshwright.server.remote_jobs import RemoteJobs, metadata_of
+from tests.compatibility.programs.library import NETWORK
+from tests.server.calling import assert_best_so_far, outcome
+from tests.server.processes import Service, eventually
+
+STORED = Path(__file__).parent / "stored"
+
+
+def dump(database: str) -> str:
+    """Return the SQL that makes the store, for "sqlite" or "postgresql"."""
+    return gzip.decompress((STORED / f"jobs.{database}.sql.gz").read_bytes()).decode()
+
+
+def assert_carried_on(server: Service, jobs: RemoteJobs) -> None:
+    names = {metadata_of(operation).request_id: operation.name for operation in jobs.all()}
+    assert list(names) == ["cancelled", "queued study", "queued", "running", "study", "solved"]
+    assert jobs.result(jobs.get(names["solved"])).cost == 333
+    assert jobs.result(jobs.get(names["study"])).cells[0].cost == 333
+    assert jobs.result(jobs.get(names["cancelled"])).status is Status.NO_DESIGN_FOUND
+
+    resumed = eventually(lambda: server.events("job started", operation=names["running"]))[0]
+    assert resumed["attempt"] == 2
+    jobs.cancel(names["running"])
+    assert_best_so_far(outcome(jobs, names["running"]), at_most=resumed["from_cost"])
+    assert outcome(jobs, names["queued"]).cost == 333
+    study = outcome(jobs, names["queued study"])
+    assert (study.reference.cost, study.cells[0].cost) == (118, 333)
+    assert jobs.start_solve(NETWORK, request_id="queued").name == names["queued"]
+    assert outcome(jobs, jobs.start_solve(NETWORK).name).cost == 333
