@@ -3,7 +3,7 @@
     python -m benchmarks.study speed [PATHS]
     python -m benchmarks.study findings [PATHS]
 
-Both print the Markdown tables of docs/studies.md. The default is the examples.
+Both print the Markdown tables of docs/performance.md. The default is the examples.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from meshwright.analysis.evaluation import evaluate
 from meshwright.analysis.study import compare, scenarios
 from meshwright.analysis.study.cells import settled
 from meshwright.analysis.study.findings import concept_spread, extra_cost, grouped
+from meshwright.analysis.study.ordering import Ordering
 from meshwright.analysis.study.schedule import solve_cells
 from meshwright.analysis.study.spans import Span, are_equal, cost_span, is_below, written
 from meshwright.formats.loading import load_instance
@@ -53,7 +54,8 @@ def speed(instances: Sequence[Instance], limits: Limits) -> Iterator[Row]:
         _, unprotected = timed(plan, instance, reference, limits)
         study, whole = timed(compare, instance, StudyPlan(), limits)
         for cell, (design, _) in zip(study.cells, alone, strict=True):
-            spans = cost_span(cell), cost_span(settled(cell.scenario, [(cell.scenario, design)]))
+            by_itself = settled(cell.scenario, [(cell.scenario, design)], Ordering.of(instance))
+            spans = cost_span(cell), cost_span(by_itself)
             if is_below(*spans) or is_below(*spans[::-1]):
                 raise SystemExit(f"{instance.name}: {spans} disagree for {cell.scenario}")
         apart = sum(seconds for _, seconds in alone)

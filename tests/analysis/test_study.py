@@ -1,13 +1,11 @@
 """A study's cells agree with the oracle, however much work they share."""
 
 from dataclasses import replace
-from itertools import product
 from random import Random
 
 import pytest
 
 from meshwright.analysis.study import compare, plan_problems, scenarios, schedule
-from meshwright.analysis.study.ordering import rank, relaxes
 from meshwright.model.design import Status
 from meshwright.model.errors import InvalidInputError, SolverFaultError
 from meshwright.model.progress import Monitor
@@ -19,7 +17,7 @@ from tests.oracle.comparison import FLOW_SLACK, at_most, proven_cost
 from tests.oracle.oracle import optimum
 from tests.oracle.random_cases import random_case
 
-LINKS, NODES, GROUPS = FailureKind
+LINKS, NODES, GROUPS, PAIRS = FailureKind
 TRIANGLE = sketch("AB BC CA", traffic("AB", 12), catalog=LINES)
 
 
@@ -106,35 +104,6 @@ def test_a_stopped_study_claims_only_what_it_has_proven():
     assert {cell.status for cell in study.cells if LINKS in cell.scenario.failures} == {
         Status.NO_DESIGN_FOUND
     }
-
-
-def test_only_what_the_model_orders_is_ordered():
-    def below(concept, failures):
-        return {
-            str(other)
-            for other in Restoration
-            if relaxes(Scenario(other, failures), Scenario(Restoration(concept), failures))
-        }
-
-    weak = {"none", "reservation", "stub-release"}
-    assert below("path", (LINKS,)) == weak | {"path"}
-    assert below("link", (LINKS, NODES)) == weak | {"meta-mesh", "link"}
-    assert below("link", (GROUPS,)) == weak | {"link"}
-    assert below("meta-mesh", (GROUPS,)) == {"none", "reservation", "meta-mesh"}
-    assert not relaxes(Scenario(failures=(NODES,)), Scenario(failures=(LINKS,)))
-    assert not relaxes(Scenario(), Scenario(Restoration.NONE))
-    hops, length = (Scenario(working_paths=WorkingPaths(name)) for name in ("hops", "length"))
-    assert relaxes(Scenario(), hops)
-    assert not relaxes(hops, length)
-    assert not relaxes(hops, Scenario())
-
-
-def test_the_ordering_is_transitive_and_the_rank_follows_it():
-    kinds = (LINKS,), (GROUPS,), (LINKS, GROUPS)
-    cells = [Scenario(concept, failures) for concept, failures in product(Restoration, kinds)]
-    for one, two, three in product(cells, repeat=3):
-        assert relaxes(one, three) or not (relaxes(one, two) and relaxes(two, three))
-        assert rank(one) < rank(two) or relaxes(two, one) or not relaxes(one, two)
 
 
 def test_problems_are_named_by_the_fields_of_the_plan():

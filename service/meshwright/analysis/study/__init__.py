@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from meshwright.analysis.study.axes import plan_problems, scenarios
 from meshwright.analysis.study.cells import Solved, measured, settled
 from meshwright.analysis.study.findings import findings
+from meshwright.analysis.study.ordering import Ordering
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.instance import Instance
@@ -33,15 +34,17 @@ def compare(
     # Processes that only check or assemble studies do without the solver.
     from meshwright.analysis.study.schedule import solve_cells
 
-    return _study(plan, solve_cells(instance, scenarios(plan), limits, monitor or Monitor()))
+    solved = solve_cells(instance, scenarios(plan), limits, monitor or Monitor())
+    return _study(instance, plan, solved)
 
 
-def assemble(plan: StudyPlan, designs: Sequence[Design]) -> Study:
+def assemble(instance: Instance, plan: StudyPlan, designs: Sequence[Design]) -> Study:
     """Make the study of one result for each of `scenarios(plan)`, solved anywhere."""
-    return _study(plan, list(zip(scenarios(plan), designs, strict=True)))
+    return _study(instance, plan, list(zip(scenarios(plan), designs, strict=True)))
 
 
-def _study(plan: StudyPlan, solved: Sequence[Solved]) -> Study:
-    known = [settled(scenario, solved) for scenario in scenarios(plan)]
+def _study(instance: Instance, plan: StudyPlan, solved: Sequence[Solved]) -> Study:
+    ordering = Ordering.of(instance)
+    known = [settled(scenario, solved, ordering) for scenario in scenarios(plan)]
     reference, *cells = (measured(cell, known[0]) for cell in known)
-    return Study(tuple(cells), reference, findings(cells, reference))
+    return Study(tuple(cells), reference, findings(cells, reference, ordering))

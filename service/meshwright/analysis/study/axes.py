@@ -1,12 +1,13 @@
 """The cells of a study, and what can be wrong with its plan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
 from meshwright.model.errors import Problem
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Restoration, Scenario, WorkingPaths
-from meshwright.model.study import StudyPlan
+from meshwright.model.study import FailureSet, StudyPlan
 from meshwright.model.validation import scenario_problems
 
 
@@ -51,7 +52,23 @@ def plan_problems(instance: Instance, plan: StudyPlan) -> list[Problem]:
             for problem in scenario_problems(instance, each):
                 is_own = problem.field.startswith("scenario.")
                 problems.append(replace(problem, field=place) if is_own else problem)
-    return list(dict.fromkeys(problems))
+    return list(dict.fromkeys(problems or _combination_problems(instance, plan)))
+
+
+def _combination_problems(instance: Instance, plan: StudyPlan) -> Iterator[Problem]:
+    """Yield what is wrong with cells whose axes are right one by one, such as 1+1 under ECMP."""
+    for cell in scenarios(plan)[1:]:
+        entries = {
+            "restoration": f"restorations[{plan.restorations.index(cell.restoration)}]",
+            "failures": f"failure_sets[{plan.failure_sets.index(FailureSet(cell.failures))}]",
+            "working_paths": f"working_paths[{plan.working_paths.index(cell.working_paths)}]",
+        }
+        for problem in scenario_problems(instance, cell):
+            entry = entries.get(problem.field.removeprefix("scenario.").partition("[")[0])
+            if entry:
+                yield replace(problem, field=f"plan.{entry}")
+            else:
+                yield _moved(problem, "scenario", "plan.base")
 
 
 def _reference(plan: StudyPlan) -> Scenario:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from meshwright.analysis.study.ordering import relaxes
+from meshwright.analysis.study.ordering import Ordering
 from meshwright.analysis.study.spans import cost_span, ratio
 from meshwright.model.design import OPTIMALITY_GAP, Design, Reason, Status, relative_gap
 from meshwright.model.errors import SolverFaultError
@@ -14,13 +14,13 @@ from meshwright.model.study import Cell
 Solved = tuple[Scenario, Design]
 
 
-def settled(scenario: Scenario, solved: Iterable[Solved]) -> Cell:
+def settled(scenario: Scenario, solved: Iterable[Solved], ordering: Ordering) -> Cell:
     """Return all that the solves, the scenario's own among them or not, prove about it."""
     cost, bound, refuted = math.inf, None, []
     for other, design in solved:
-        if design.found and relaxes(scenario, other):
+        if design.found and ordering.relaxes(scenario, other):
             cost = min(cost, design.cost)
-        if relaxes(other, scenario):
+        if ordering.relaxes(other, scenario):
             if design.status is Status.INFEASIBLE:
                 refuted.append((other, design))
             elif design.lower_bound is not None:

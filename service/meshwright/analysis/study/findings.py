@@ -5,38 +5,36 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from meshwright.analysis.study.ordering import relaxes
+from meshwright.analysis.study.cheapest import cheapest_concept
+from meshwright.analysis.study.ordering import Ordering
 from meshwright.analysis.study.spans import Span, are_equal, cost_span, is_below, ratio, written
 from meshwright.model.design import Status
 from meshwright.model.scenario import FailureKind, Restoration, Scenario, WorkingPaths
 from meshwright.model.study import Cell
 
 _LINKS, _NODES = frozenset([FailureKind.LINKS]), frozenset([FailureKind.NODES])
-_WIDE_SPREAD = 10
-"""Percent."""
 
 
-def findings(cells: Sequence[Cell], reference: Cell) -> tuple[str, ...]:
+def findings(cells: Sequence[Cell], reference: Cell, ordering: Ordering) -> tuple[str, ...]:
     """Return the conclusions, in sentences."""
     restored = [cell for cell in cells if cell.scenario.restoration is not Restoration.NONE]
     joint = [cell for cell in restored if cell.scenario.working_paths is WorkingPaths.JOINT]
     fixed = [cell for cell in restored if cell.scenario.working_paths is not WorkingPaths.JOINT]
     return (
-        *_tally(cells),
+        *_cheapest(joint or fixed, ordering),
         *_concepts(joint, ""),
         *_price_of_survival(joint or fixed, reference),
         *_failures(joint or fixed),
         *_weights(cells),
         *_concepts(fixed, "with fixed working paths, "),
+        *_tally(cells),
     )
 
 
 def extra_cost(cell: Cell, base: Cell) -> Span:
-    """Return by how many percent the cell is dearer than `base`. Neither may be infeasible."""
+    """Return by how many percent the cell is dearer than an easier one. Neither is infeasible."""
     low, high = ratio(cost_span(cell), cost_span(base))
-    if relaxes(base.scenario, cell.scenario):
-        low, high = max(low, 1.0), max(high, 1.0)
-    return Span(100 * (low - 1), 100 * (high - 1))
+    return Span(100 * (max(low, 1.0) - 1), 100 * (max(high, 1.0) - 1))
 
 
 def grouped(cells: Sequence[Cell], axis: str) -> list[list[Cell]]:
@@ -77,6 +75,20 @@ def _tally(cells: Sequence[Cell]) -> Iterator[str]:
     yield f"Cells: {', '.join(parts)}."
 
 
+def _cheapest(cells: Sequence[Cell], ordering: Ordering) -> Iterator[str]:
+    """Rank the concepts for each set of failures, at the scale nearest to 1 that has a design."""
+    cases = [
+        case
+        for case in grouped(cells, "restoration")
+        if len(case) > 1 and _extremes(case)[0].high < math.inf
+    ]
+    nearest: dict[tuple[FailureKind, ...], list[Cell]] = {}
+    for case in sorted(cases, key=lambda case: abs(case[0].scenario.demand_scale - 1)):
+        nearest.setdefault(case[0].scenario.failures, case)
+    for case in sorted(nearest.values(), key=lambda case: -len(case[0].scenario.failures)):
+        yield f"For {_place(case[0].scenario)}, {cheapest_concept(case, ordering)}."
+
+
 def _concepts(cells: Sequence[Cell], prefix: str) -> Iterator[str]:
     cases = [case for case in grouped(cells, "restoration") if len(case) > 1]
     cases = [case for case in cases if any(map(_may_exist, case))]
@@ -86,20 +98,17 @@ def _concepts(cells: Sequence[Cell], prefix: str) -> Iterator[str]:
     differ = sum(is_below(*_extremes(case)) for case in cases)
     priced = [case for case in cases if _extremes(case)[1].high < math.inf]
     spreads = [(concept_spread(case), case[0].scenario) for case in priced]
-    outcome = _outcomes(len(cases), ("cost the same", equal), ("differ", differ))
-    yield f"{prefix}the concepts {outcome}".capitalize()
+    if len(cases) > 1:
+        outcome = _outcomes(len(cases), ("cost the same", equal), ("differ", differ))
+        yield f"{prefix}the concepts {outcome}".capitalize()
     if spreads and (widest := max(spreads, key=lambda each: each[0].low))[0].low > 1e-3:
         span = Span(widest[0].low, max(spread.high for spread, _ in spreads))
-        is_sure = len(spreads) == len(cases)
-        wide = sum(spread.low > _WIDE_SPREAD for spread, _ in spreads)
-        is_open = any(spread.low <= _WIDE_SPREAD < spread.high for spread, _ in spreads)
-        place = f" ({_place(widest[1])})" if span == widest[0] else ""
+        scope = "" if len(spreads) == len(cases) else "where every concept has a design, "
+        place = f", for {_place(widest[1])}" if span == widest[0] else ""
         yield (
-            f"{prefix}{'' if is_sure else 'where every concept has a design, '}the widest spread "
-            f"between concepts is {written(span, '%')}{place}. ".capitalize()
-            + f"It exceeds {_WIDE_SPREAD}% in {'at least ' * is_open}{wide} of "
-            f"{_count(len(spreads))}."
-        )
+            f"{prefix}{scope}the widest spread between the cheapest concept and the dearest is "
+            f"{written(span, '%')}{place}."
+        ).capitalize()
 
 
 def _price_of_survival(cells: Sequence[Cell], reference: Cell) -> Iterator[str]:
@@ -132,9 +141,9 @@ def _failures(cells: Sequence[Cell]) -> Iterator[str]:
         return [pair for pair in both if min(pair).low < math.inf]
 
     if found := pairs(_NODES, _LINKS):
-        yield "Node failures " + _outcomes(
+        yield "Against link failures, node failures " + _outcomes(
             len(found),
-            ("are cheaper to survive than link failures", sum(is_below(*p) for p in found)),
+            ("are cheaper to survive", sum(is_below(*p) for p in found)),
             ("cost the same", sum(are_equal(*pair) for pair in found)),
             ("are dearer", sum(is_below(*pair[::-1]) for pair in found)),
         )
@@ -182,10 +191,15 @@ def _surcharge(extras: Sequence[Span | None]) -> str:
     return ", and ".join(parts)
 
 
-def _outcomes(cases: int, first: tuple[str, int], *others: tuple[str, int]) -> str:
-    parts = [f"{first[0]} in {first[1]} of {_count(cases)}"]
-    parts += [f"{words} in {count}" for words, count in others if count]
-    undecided = cases - first[1] - sum(count for _, count in others)
+def _outcomes(cases: int, *outcomes: tuple[str, int]) -> str:
+    """Return the rest of a sentence that counts the cases of each outcome that occurs."""
+    seen = [(words, count) for words, count in outcomes if count]
+    if not seen:
+        return "cannot be ranked within the gaps: allow more time."
+    (words, count), *others = seen
+    parts = [f"{words} in {count} of {_count(cases)}"]
+    parts += [f"{words} in {count}" for words, count in others]
+    undecided = cases - sum(count for _, count in seen)
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     return listed + (f"; the gaps leave {undecided} open." if undecided else ".")
 
@@ -199,6 +213,6 @@ def _count(cases: int) -> str:
 
 
 def _place(scenario: Scenario) -> str:
-    place = f"{_failures_name(scenario.failures)}, scale {scenario.demand_scale:g}"
+    place = f"{_failures_name(scenario.failures)} at scale {scenario.demand_scale:g}"
     is_joint = scenario.working_paths is WorkingPaths.JOINT
-    return place if is_joint else f"{place}, paths by {scenario.working_paths}"
+    return place if is_joint else f"{place} on paths by {scenario.working_paths}"

@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import partial
 
 from meshwright.analysis.study.cells import Solved, settled
-from meshwright.analysis.study.ordering import rank, relaxes
+from meshwright.analysis.study.ordering import Ordering, rank
 from meshwright.analysis.study.sharing import Shared
+from meshwright.model.concepts import concept_of
 from meshwright.model.design import Status, relative_gap
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor, Progress
-from meshwright.model.scenario import Limits, Restoration, Scenario
+from meshwright.model.scenario import Limits, Scenario
 from meshwright.planning.plan import available_cores, compile_once, plan_with
 
 _LOOK_SECONDS = 0.02
@@ -35,7 +36,8 @@ class _Schedule:
         self._cores = limits.threads or available_cores()
         self._waiting = sorted(scenarios, key=rank)
         self._running: list[Scenario] = []
-        self._shared, self._changed = Shared(), threading.Condition()
+        self._ordering = Ordering.of(instance)
+        self._shared, self._changed = Shared(self._ordering), threading.Condition()
         self._began = time.monotonic()
         self._stop = threading.Event()
         """Also set by a fault in one cell, which the caller's event is not meant for."""
@@ -77,12 +79,12 @@ class _Schedule:
     def _first_ready(self) -> Scenario | None:
         for place, scenario in enumerate(self._waiting):
             ahead = self._running + self._waiting[:place]
-            if not any(_may_settle(other, scenario) for other in ahead):
+            if not any(_may_settle(other, scenario, self._ordering) for other in ahead):
                 return scenario
         return None
 
     def _is_settled(self, scenario: Scenario) -> bool:
-        cell = settled(scenario, self._shared.solved)
+        cell = settled(scenario, self._shared.solved, self._ordering)
         if cell.status is Status.FEASIBLE:
             return relative_gap(cell.cost, cell.lower_bound or 0.0) <= self._limits.gap
         return cell.status is not Status.NO_DESIGN_FOUND
@@ -111,11 +113,13 @@ class _Schedule:
                 self._monitor.on_progress(replace(progress, seconds=time.monotonic() - self._began))
 
 
-def _may_settle(easier: Scenario, harder: Scenario) -> bool:
+def _may_settle(easier: Scenario, harder: Scenario, ordering: Ordering) -> bool:
     """Whether the two optima are so often equal that it pays to wait for the easier."""
+    easy, hard = concept_of(easier.restoration), concept_of(harder.restoration)
     return (
         easier.demand_scale == harder.demand_scale
         and easier.working_paths is harder.working_paths
-        and (easier.restoration is Restoration.NONE) == (harder.restoration is Restoration.NONE)
-        and relaxes(easier, harder)
+        and easy.has_failures == hard.has_failures
+        and easy.backup_always_on == hard.backup_always_on
+        and ordering.relaxes(easier, harder)
     )

@@ -39,6 +39,11 @@ def is_below(one: Span, other: Span) -> bool:
     return one.high * _SAME < other.low
 
 
+def is_at_most(one: Span, other: Span) -> bool:
+    """Whether one is not the higher, wherever in their spans the two lie."""
+    return one.high <= other.low * _SAME
+
+
 def are_equal(*spans: Span) -> bool:
     """Whether all are the same, to the precision of a proof."""
     return max(span.high for span in spans) <= min(span.low for span in spans) * _SAME

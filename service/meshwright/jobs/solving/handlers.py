@@ -89,8 +89,9 @@ def _compare(assignment: Assignment) -> bytes:
 def _assemble_study(assignment: Assignment) -> bytes:
     from meshwright.analysis.study import assemble
 
-    plan = from_message(api.CompareRequest.FromString(assignment.task.request).plan)
-    study = assemble(plan, [_design(stored) for stored in assignment.task.designs])
+    request = parse(assignment.task, api.CompareRequest)
+    designs = [_design(stored) for stored in assignment.task.designs]
+    study = assemble(request.instance, request.plan, designs)
     return api.CompareResponse(study=to_message(study)).SerializeToString()
 
 
