@@ -1,10 +1,14 @@
 """The job stores that the release left behind when it was killed, and what must become of them."""
 
 import gzip
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from meshwright.model.design import Status
+from meshwright.server.remote import Remote
 from meshwright.server.remote_jobs import RemoteJobs, metadata_of
+from meshwright.v1.planner_service_pb2 import StartSolveRequest
 from tests.compatibility.programs.library import NETWORK
 from tests.server.calling import assert_best_so_far, outcome
 from tests.server.processes import Service, eventually
@@ -17,7 +21,21 @@ def dump(database: str) -> str:
     return gzip.decompress((STORED / f"jobs.{database}.sql.gz").read_bytes()).decode()
 
 
-def assert_carried_on(server: Service, jobs: RemoteJobs) -> None:
+def queued_request() -> StartSolveRequest:
+    """Return the request of the queued solve, as the release sent it."""
+    with closing(sqlite3.connect(":memory:")) as store:
+        store.executescript(dump("sqlite"))
+        (content,) = store.execute(
+            "SELECT content FROM meshwright_payloads JOIN meshwright_operations ON id = operation"
+            " WHERE slot = 'request' AND sequence = 4"
+        ).fetchone()
+    request = StartSolveRequest.FromString(content)
+    request.request_id = "queued"
+    return request
+
+
+def assert_carried_on(server: Service, remote: Remote) -> None:
+    jobs = RemoteJobs(remote)
     names = {metadata_of(operation).request_id: operation.name for operation in jobs.all()}
     assert list(names) == ["cancelled", "queued study", "queued", "running", "study", "solved"]
     assert jobs.result(jobs.get(names["solved"])).cost == 333
@@ -31,5 +49,5 @@ def assert_carried_on(server: Service, jobs: RemoteJobs) -> None:
     assert outcome(jobs, names["queued"]).cost == 333
     study = outcome(jobs, names["queued study"])
     assert (study.reference.cost, study.cells[0].cost) == (118, 333)
-    assert jobs.start_solve(NETWORK, request_id="queued").name == names["queued"]
+    assert remote.planner.StartSolve(queued_request()).name == names["queued"]
     assert outcome(jobs, jobs.start_solve(NETWORK).name).cost == 333

@@ -8,7 +8,6 @@ import sys
 from contextlib import closing
 
 from meshwright.server.remote import Remote
-from meshwright.server.remote_jobs import RemoteJobs
 from tests.compatibility import surface
 from tests.compatibility.stores import STORED, assert_carried_on, dump
 from tests.server.processes import PATIENCE, Services
@@ -20,7 +19,7 @@ def test_the_store_the_client_and_the_metrics_of_the_release(tmp_path):
     with Services() as services:
         server = services.start("serve", data_dir=tmp_path).ready()
         with Remote(server.address) as remote:
-            assert_carried_on(server, RemoteJobs(remote))
+            assert_carried_on(server, remote)
 
         program = STORED.parent / "programs/calls.py"
         subprocess.run(

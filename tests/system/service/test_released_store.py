@@ -3,7 +3,6 @@
 import psycopg
 
 from meshwright.server.remote import Remote
-from meshwright.server.remote_jobs import RemoteJobs
 from tests.compatibility.stores import assert_carried_on, dump
 
 
@@ -12,4 +11,4 @@ def test_its_results_are_kept_and_its_jobs_are_done(services, shared):
         store.execute(dump("postgresql"))
     server = services.start("serve", **shared).ready()
     with Remote(server.address) as remote:
-        assert_carried_on(server, RemoteJobs(remote))
+        assert_carried_on(server, remote)
