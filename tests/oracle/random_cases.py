@@ -15,6 +15,11 @@ UNITS = (1.0, 1.0, 1.0, 0.001, 0.037, 155.52, 1e6, 2e8)
 
 LARGEST_VALUE = 5
 
+RESTORING = tuple(
+    map(Restoration, ["none", "link", "meta-mesh", "path", "stub-release", "reservation"])
+)
+"""The concepts without fixed backups."""
+
 Pairs = list[tuple[str, str]]
 
 
@@ -48,7 +53,7 @@ def speck_case(seed: int) -> tuple[Instance, Instance, Scenario]:
 def _case(
     seed: int, random: Random, unit: float, trunk: float, headroom: float
 ) -> tuple[Instance, Scenario]:
-    restoration = list(Restoration)[seed % len(Restoration)]
+    restoration = RESTORING[seed % len(RESTORING)]
     chains = random.random() < (0.8 if restoration is Restoration.META_MESH else 0.2)
     fine = trunk == 1 and random.random() < 0.35
     names, pairs = _topology(random, chains, fewest_nodes=6 if fine else 3)

@@ -40,6 +40,10 @@ def equipment_problems(instance: Instance, equipment: Equipment, field: str) -> 
             if built.design:
                 offered.check(f"{place}.design", built.design, designs, owner, "design")
             offered.check_counts(place, built.modules, modules, owner, "module")
+            field = f"{place}.linear_capacity"
+            is_bought = found.amount(field, built.linear_capacity) and built.linear_capacity
+            if is_bought and links[built.id].capacity_cost is None:
+                found.add(field, f"{owner} has no capacity_cost, so it can have no linear capacity")
     return found.problems
 
 

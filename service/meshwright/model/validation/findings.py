@@ -35,10 +35,15 @@ class Findings:
         self.add(field, f"must be a number of 0 or more, but is {value!r}")
         return False
 
-    def count(self, field: str, value: int, largest: int = LARGEST_COUNT) -> None:
-        """Check a number of slots, hops or pieces."""
-        if not (is_number(value) and isinstance(value, int | Integral) and value >= 0):
-            self.add(field, f"must be a whole number of 0 or more, but is {value!r}")
+    def optional_amount(self, field: str, value: float | None) -> None:
+        """Check an amount that may be left out."""
+        if value is not None:
+            self.amount(field, value)
+
+    def count(self, field: str, value: int, largest: int = LARGEST_COUNT, least: int = 0) -> None:
+        """Check a number of slots, hops or pieces, or a metric."""
+        if not (is_number(value) and isinstance(value, int | Integral) and value >= least):
+            self.add(field, f"must be a whole number of {least} or more, but is {value!r}")
         elif value > largest:
             self.add(field, f"must be at most {largest}, but is {value}")
 

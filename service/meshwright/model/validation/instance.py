@@ -4,7 +4,10 @@ from collections.abc import Container, Iterable, Sequence
 
 from meshwright.model.errors import Problem
 from meshwright.model.instance import Card, Demand, Instance, Link, LinkEquipment, NodeDesign
-from meshwright.model.validation.findings import Findings, is_number
+from meshwright.model.validation.findings import LARGEST_AMOUNT, Findings, is_number
+from meshwright.model.validation.paths import check_path
+
+SMALLEST_ROUTING_UNIT = 1 / LARGEST_AMOUNT
 
 
 def instance_problems(instance: Instance) -> list[Problem]:
@@ -15,7 +18,9 @@ def instance_problems(instance: Instance) -> list[Problem]:
     _check_nodes(found, instance)
     _check_links(found, instance, node_ids)
     _check_demands(found, instance, node_ids)
+    _check_delays_are_known(found, instance)
     _check_risk_groups(found, instance, node_ids)
+    _check_matrices(found, instance)
     return found.problems
 
 
@@ -109,16 +114,68 @@ def _check_links(found: Findings, instance: Instance, node_ids: set[str]) -> Non
         _check_link_equipment(found, f"{place}.modules", link.modules)
         found.amount(f"{place}.installed_capacity", link.installed_capacity)
         found.amount(f"{place}.setup_cost", link.setup_cost)
+        _check_carriage(found, place, link, instance.directed)
+
+
+def _check_carriage(found: Findings, place: str, link: Link, directed: bool) -> None:
+    """Check the fields that say how a link carries traffic, and at what price."""
+    if link.one_way and not directed:
+        found.add(
+            f"{place}.one_way",
+            f'link "{link.id}" is one-way, but the instance is not directed; '
+            "set directed, or drop one_way",
+        )
+    found.amount(f"{place}.routing_cost", link.routing_cost)
+    found.optional_amount(f"{place}.capacity_cost", link.capacity_cost)
+    found.optional_amount(f"{place}.delay_ms", link.delay_ms)
+    found.count(f"{place}.metric", link.metric, least=1)
+    if link.reverse_metric is not None:
+        found.count(f"{place}.reverse_metric", link.reverse_metric, least=1)
 
 
 def _check_demands(found: Findings, instance: Instance, node_ids: set[str]) -> None:
     found.ids("demands", (demand.id for demand in instance.demands))
+    links = {link.id: link for link in instance.links}
     for index, demand in enumerate(instance.demands):
         place = f"demands[{index}]"
         _check_ends(found, place, demand, node_ids)
         found.amount(f"{place}.value", demand.value)
         found.count(f"{place}.hop_limit", demand.hop_limit)
         found.between(f"{place}.restored_share", demand.restored_share, 0, 1)
+        found.optional_amount(f"{place}.max_delay_ms", demand.max_delay_ms)
+        found.optional_amount(f"{place}.max_restored_delay_ms", demand.max_restored_delay_ms)
+        found.between(
+            f"{place}.routing_unit", demand.routing_unit, SMALLEST_ROUTING_UNIT, LARGEST_AMOUNT
+        )
+        for position, path in enumerate(demand.admissible_paths):
+            check_path(found, f"{place}.admissible_paths[{position}]", path.links, demand, links)
+
+
+def _check_delays_are_known(found: Findings, instance: Instance) -> None:
+    limits = (
+        f"demands[{index}].{name}"
+        for index, demand in enumerate(instance.demands)
+        for name in ("max_delay_ms", "max_restored_delay_ms")
+        if getattr(demand, name) is not None
+    )
+    if limit := next(limits, None):
+        for index, link in enumerate(instance.links):
+            if link.delay_ms is None and link.length_km is None:
+                found.add(
+                    f"links[{index}].delay_ms",
+                    f'the delay of link "{link.id}" is unknown, and {limit} needs it; '
+                    "give the link a delay_ms or a length_km, or drop the limit",
+                )
+
+
+def _check_matrices(found: Findings, instance: Instance) -> None:
+    found.ids("matrices", (matrix.id for matrix in instance.matrices))
+    demand_ids = {demand.id for demand in instance.demands}
+    for index, matrix in enumerate(instance.matrices):
+        for demand, value in matrix.values.items():
+            field = f'matrices[{index}].values["{demand}"]'
+            found.known(field, demand, demand_ids, "demand")
+            found.amount(field, value)
 
 
 def _check_risk_groups(found: Findings, instance: Instance, node_ids: set[str]) -> None:

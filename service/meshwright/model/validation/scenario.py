@@ -1,14 +1,22 @@
 """Problems of a scenario and of limits."""
 
-from collections.abc import Mapping
 from enum import StrEnum
 
+from meshwright.model.concepts import concept_of
 from meshwright.model.errors import Problem
-from meshwright.model.instance import Demand, Instance, Link
-from meshwright.model.paths import WorkingPath
-from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario, WorkingPaths
+from meshwright.model.instance import Instance
+from meshwright.model.scenario import (
+    FailureKind,
+    Limits,
+    Restoration,
+    Routing,
+    Scenario,
+    WorkingPaths,
+)
+from meshwright.model.validation.combinations import check_combinations
 from meshwright.model.validation.equipment import equipment_problems
 from meshwright.model.validation.findings import Findings, is_number
+from meshwright.model.validation.given_paths import check_given_paths, check_whole_flows
 
 MOST_THREADS = 1024
 LONGEST_TIME_LIMIT = 1e9
@@ -19,13 +27,12 @@ def scenario_problems(instance: Instance, scenario: Scenario) -> list[Problem]:
     found = Findings()
     if not instance.demands:
         found.add("demands", "there are no demands, so there is nothing to plan for")
-    _check_choice(found, "scenario.restoration", scenario.restoration, Restoration)
-    _check_failures(found, instance, scenario)
+    known = _check_choice(found, "scenario.restoration", scenario.restoration, Restoration)
+    _check_failures(found, instance, scenario, known)
     found.amount("scenario.demand_scale", scenario.demand_scale)
     if _check_choice(found, "scenario.working_paths", scenario.working_paths, WorkingPaths):
         _check_lengths(found, instance, scenario.working_paths)
-    if scenario.given_paths:
-        _check_given_paths(found, instance, scenario)
+    check_given_paths(found, instance, scenario)
     ceiling = scenario.max_utilisation
     if not (is_number(ceiling) and 0 < ceiling <= 1):
         found.add(
@@ -34,6 +41,10 @@ def scenario_problems(instance: Instance, scenario: Scenario) -> list[Problem]:
         )
     if scenario.existing is not None:
         found.problems += equipment_problems(instance, scenario.existing, "scenario.existing")
+    if _check_choice(found, "scenario.routing", scenario.routing, Routing) and known:
+        check_combinations(found, instance, scenario)
+    if not found.problems:
+        check_whole_flows(found, instance, scenario)
     return found.problems
 
 
@@ -62,10 +73,10 @@ def _check_choice(found: Findings, field: str, value: object, choices: type[StrE
     return False
 
 
-def _check_failures(found: Findings, instance: Instance, scenario: Scenario) -> None:
-    restored = scenario.restoration != Restoration.NONE
+def _check_failures(found: Findings, instance: Instance, scenario: Scenario, known: bool) -> None:
+    restored = known and concept_of(scenario.restoration).has_failures
     if restored and not scenario.failures:
-        found.add("scenario.failures", "must name links, nodes or groups")
+        found.add("scenario.failures", "must name links, nodes, groups or link-pairs")
     for index, kind in enumerate(scenario.failures):
         field = f"scenario.failures[{index}]"
         _check_choice(found, field, kind, FailureKind)
@@ -83,39 +94,3 @@ def _check_lengths(found: Findings, instance: Instance, weight: WorkingPaths) ->
                 f'link "{link.id}" has no length, which working paths by "{weight}" need; '
                 'give it one, or use "hops"',
             )
-
-
-def _check_given_paths(found: Findings, instance: Instance, scenario: Scenario) -> None:
-    demands = {demand.id: demand for demand in instance.demands}
-    links = {link.id: link for link in instance.links}
-    for index, path in enumerate(scenario.given_paths):
-        place = f"scenario.given_paths[{index}]"
-        known = found.known(f"{place}.demand", path.demand, demands, "demand")
-        for position, link in enumerate(path.links):
-            known &= found.known(f"{place}.links[{position}]", link, links, "link")
-        if known and (flaw := _flaw(path, demands[path.demand], links)):
-            found.add(f"{place}.links", f'the path of demand "{path.demand}" {flaw}')
-        found.amount(f"{place}.flow", path.flow)
-
-
-def _flaw(path: WorkingPath, demand: Demand, links: Mapping[str, Link]) -> str:
-    """Say what keeps the links from being a working path of the demand; "" if nothing does."""
-    if not path.links:
-        return "has no links"
-    here = demand.source
-    visited = {here}
-    for link in map(links.__getitem__, path.links):
-        if here not in (link.source, link.target):
-            return (
-                f'is at "{here}", where link "{link.id}" does not end; '
-                f'list the links in order from "{demand.source}"'
-            )
-        here = link.target if here == link.source else link.source
-        if here in visited:
-            return f'visits "{here}" twice'
-        visited.add(here)
-    if here != demand.target:
-        return f'ends at "{here}", not at "{demand.target}"'
-    if is_number(demand.hop_limit) and 0 < demand.hop_limit < len(path.links):
-        return f"has {len(path.links)} links, over its hop limit of {demand.hop_limit}"
-    return ""
