@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from meshwright.audit.equipment import ROUNDING
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status
+from meshwright.model.growth import Schedule
 
 
 def capacity_faults(design: Design, capacity: Mapping[str, float]) -> Iterator[str]:
@@ -17,14 +18,15 @@ def capacity_faults(design: Design, capacity: Mapping[str, float]) -> Iterator[s
             )
 
 
-def claim_faults(design: Design, cost: float) -> Iterator[str]:
+def claim_faults(design: Design | Schedule, cost: float) -> Iterator[str]:
     """Yield what does not fit among status, cost, bound and gap, given the true cost."""
     if not math.isclose(design.cost, cost, rel_tol=ROUNDING):
-        yield f"the stated cost is {design.cost:.12g}, but the equipment costs {cost:.12g}"
+        yield f"the stated cost is {design.cost:.12g}, but the true cost is {cost:.12g}"
+    kind = "design" if isinstance(design, Design) else "schedule"
     bound = design.lower_bound
     if bound is None:
         if design.status is Status.OPTIMAL:
-            yield "the design is called optimal, but has no lower bound"
+            yield f"the {kind} is called optimal, but has no lower bound"
         return
     if not 0 <= bound <= cost * (1 + OPTIMALITY_GAP):
         yield f"the lower bound of {bound:.12g} is not between 0 and the cost of {cost:.12g}"
@@ -33,4 +35,4 @@ def claim_faults(design: Design, cost: float) -> Iterator[str]:
     if not abs(design.gap - gap) <= OPTIMALITY_GAP:
         yield f"the stated gap is {design.gap:.6g}, but cost and bound give {gap:.6g}"
     if design.status is Status.OPTIMAL and gap > OPTIMALITY_GAP + ROUNDING:
-        yield f"the design is called optimal, but its gap is {gap:.6g}"
+        yield f"the {kind} is called optimal, but its gap is {gap:.6g}"

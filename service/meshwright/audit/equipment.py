@@ -4,9 +4,9 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
+from meshwright.audit.offers import offered_at, offered_on, unreadable
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.instance import Card, Instance, Link, LinkEquipment, Node, NodeDesign
-from meshwright.model.validation import equipment_problems
 
 ROUNDING = 1e-9
 """Sums of catalogue figures are exact but for this, relative."""
@@ -14,15 +14,14 @@ ROUNDING = 1e-9
 
 def equipment_faults(instance: Instance, equipment: Equipment) -> list[str]:
     """Return the equipment rules that are broken. The stated capacities are not looked at."""
-    if unreadable := equipment_problems(instance, equipment, ""):
-        return list(map(str, unreadable))
-    faults = []
+    if faults := list(unreadable(instance, equipment)):
+        return faults
     capacity = link_capacities(instance, equipment)
     switched: dict[str, float] = defaultdict(float)
     used: dict[str, Counter[str]] = defaultdict(Counter)
     for link, choice in _link_choices(instance, equipment):
         items = _link_items(instance, link, choice)
-        if link.required and not items and not link.installed_capacity:
+        if link.required and not (items or choice.linear_capacity or link.installed_capacity):
             faults.append(f'link "{link.id}" is required, but has no equipment')
         for end in link.source, link.target:
             switched[end] += capacity[link.id]
@@ -40,6 +39,7 @@ def link_capacities(instance: Instance, equipment: Equipment) -> dict[str, float
     """Return the capacity of every link, installed capacity included."""
     return {
         link.id: link.installed_capacity
+        + choice.linear_capacity
         + sum(item.capacity * count for item, count in _link_items(instance, link, choice))
         for link, choice in _link_choices(instance, equipment)
     }
@@ -63,7 +63,10 @@ def added_cost(
         items = _link_items(instance, link, added)
         kilometres = link.length_km or 0.0
         costs += [count * (item.cost + item.cost_per_km * kilometres) for item, count in items]
-        if items and not _link_items(instance, link, before):
+        more = max(0.0, choice.linear_capacity - before.linear_capacity)
+        costs.append(more * (link.capacity_cost or 0.0))
+        is_set_up = before.linear_capacity or _link_items(instance, link, before)
+        if (items or more) and not is_set_up:
             costs.append(link.setup_cost)
     for node, fitted in _node_choices(instance, equipment):
         had = owned_nodes[node.id]
@@ -83,14 +86,14 @@ def _node_choices(instance: Instance, equipment: Equipment) -> Iterator[tuple[No
     """Pair the nodes with their choices, leaving out plain sites."""
     chosen = {choice.id: choice for choice in equipment.nodes}
     for node in instance.nodes:
-        if instance.node_offers(node)[0]:
+        if offered_at(instance, node)[0]:
             yield node, chosen.get(node.id) or NodeChoice(node.id)
 
 
 def _link_items(
     instance: Instance, link: Link, choice: LinkChoice
 ) -> list[tuple[LinkEquipment, int]]:
-    designs, modules = instance.link_offers(link)
+    designs, modules = offered_on(instance, link)
     items = [(design, 1) for design in designs if design.id == choice.design]
     return items + [(m, choice.modules[m.id]) for m in modules if choice.modules.get(m.id)]
 
@@ -98,7 +101,7 @@ def _link_items(
 def _node_items(
     instance: Instance, node: Node, choice: NodeChoice
 ) -> tuple[NodeDesign | None, list[tuple[Card, int]]]:
-    designs, cards = instance.node_offers(node)
+    designs, cards = offered_at(instance, node)
     chassis = next((design for design in designs if design.id == choice.design), None)
     return chassis, [(card, choice.cards[card.id]) for card in cards if choice.cards.get(card.id)]
 

@@ -1,200 +1,120 @@
-"""Whether a design's paths carry the traffic within capacity, in every state."""
+"""Whether a design carries every matrix within capacity, in every state."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import assert_never
 
-from meshwright.audit.topology import Outage, Topology
+from meshwright.audit.concepts import Recovery
+from meshwright.audit.ecmp import Routers
+from meshwright.audit.question import Question
+from meshwright.audit.restoration import FailureAudit
+from meshwright.audit.topology import Outage
+from meshwright.audit.traffic import FLOW_TOLERANCE, Traffic
+from meshwright.audit.working import Working
 from meshwright.model.design import Design
-from meshwright.model.fixed_paths import fixed_paths
-from meshwright.model.instance import Demand, Instance
-from meshwright.model.paths import RestorationPath, WorkingPath
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.instance import Instance
+from meshwright.model.paths import FailureRouting, MatrixRouting, RestorationPath
+from meshwright.model.scenario import Routing, Scenario
 
-FLOW_TOLERANCE = 1e-6
-"""Relative to the limit in question, or to the smallest demand where that is larger."""
-
-PairFlows = defaultdict[tuple[str, str], dict[str, float]]
-"""Flow between two nodes, in sorted order, by demand id; "" stands for any demand."""
-
-
-class _Routed(NamedTuple):
-    demand: Demand
-    nodes: tuple[str, ...]
-    links: tuple[str, ...]
-    flow: float
+__all__ = ["FLOW_TOLERANCE", "FlowAudit"]
 
 
 class FlowAudit:
-    """One audit of paths. A failure state costs time only for the paths that it hits."""
+    """One audit of the flows on given capacities.
+
+    Attributes:
+        peak: Once `faults` has run out, each link's largest load in any state, matrix and
+            direction.
+    """
 
     def __init__(self, instance: Instance, scenario: Scenario, capacity: Mapping[str, float]):
-        self._instance = instance
-        self._scenario = scenario
-        self._topology = Topology(instance)
-        self._usable = {link: scenario.max_utilisation * full for link, full in capacity.items()}
-        self._demands = {demand.id: demand for demand in instance.demands}
-        self._traffic = {d.id: d.value * scenario.demand_scale for d in instance.demands}
-        self._smallest = min(filter(None, self._traffic.values()), default=0.0)
-        self._protected = [d for d in instance.demands if self._traffic[d.id] and d.restored_share]
-        self._routed: list[_Routed] = []
-        self._routed_over: dict[str, list[int]] = defaultdict(list)
-        self._working_load: dict[str, float] = defaultdict(float)
+        self._question, self._capacity = Question(instance, scenario, capacity), capacity
+        self.peak = dict.fromkeys(capacity, 0.0)
 
     def faults(self, design: Design) -> Iterator[str]:
-        """Yield what is wrong with the design's paths and its list of unprotected demands."""
-        yield from self._working_faults(design.working)
-        yield from self._fixed_path_faults()
-        yield from (f"in normal operation, {f}" for f in self._overloads(self._working_load))
+        """Yield what is wrong with the design's flows and its list of unprotected demands."""
+        routings = {"": MatrixRouting("", design.working, design.failures)}
+        for index, routing in enumerate(design.matrices):
+            if routing.id in routings or routing.id not in self._question.traffic:
+                yield f'matrices[{index}] names "{routing.id}", which is repeated or no matrix'
+            routings.setdefault(routing.id, routing)
+        for name, traffic in self._question.traffic.items():
+            for fault in self._matrix_faults(traffic, routings.get(name, MatrixRouting(name))):
+                yield f'in matrix "{name}": {fault}' if name else fault
+        yield from self._question.listing_faults(design.unprotected)
 
-        outages = self._topology.outages(self._scenario)
-        detours: dict[Outage, Sequence[RestorationPath]] = {}
-        for index, failure in enumerate(design.failures):
-            outage = self._topology.outage(failure.failed_links, failure.failed_nodes)
-            if outage not in outages:
-                yield f"failures[{index}] is no failure state of the scenario"
-            elif outage in detours:
-                yield f"failures[{index}] repeats the failure of {outages[outage]}"
-            detours.setdefault(outage, failure.paths)
+    def routing_cost(self) -> float:
+        """Return the charge for the peak loads."""
+        return math.fsum(e.routing_cost * self.peak[e.id] for e in self._question.instance.links)
 
-        unprotected = set()
-        for outage, name in outages.items():
-            given_up = self._parted(outage) if self._scenario.allow_unprotected else set()
-            unprotected |= {(demand, name) for demand in given_up}
-            for fault in self._state_faults(outage, given_up, detours.get(outage, ())):
+    def _matrix_faults(self, traffic: Traffic, routing: MatrixRouting) -> Iterator[str]:
+        match self._question.routing:
+            case Routing.SPLIT | Routing.INTEGER | Routing.SINGLE_PATH:
+                return self._path_faults(traffic, routing)
+            case Routing.ECMP:
+                return self._ecmp_faults(traffic, routing)
+            case _:
+                assert_never(self._question.routing)
+
+    def _path_faults(self, traffic: Traffic, routing: MatrixRouting) -> Iterator[str]:
+        question, link_of = self._question, self._question.topology.channel_link
+        working = Working(question, traffic)
+        yield from working.faults(routing.working)
+        for fault in self._overloads(traffic, zip(link_of, working.load, strict=True)):
+            yield f"in normal operation, {fault}"
+
+        detours, misplaced = self._by_outage(routing.failures)
+        yield from misplaced
+        rerouted = [
+            demand
+            for demand in question.instance.demands
+            if traffic.of[demand.id] and question.rules[demand.id].recovery is Recovery.REROUTE_ALL
+        ]
+        for outage, name in question.outages.items():
+            state = FailureAudit(question, traffic, outage)
+            faults = list(state.faults(working, rerouted, detours.get(outage, ())))
+            loads = ((link_of[channel], load) for channel, load in state.loads.items())
+            for fault in dict.fromkeys([*faults, *self._overloads(traffic, loads)]):
                 yield f"when {name} fails, {fault}"
-        listed = {(entry.demand, name) for entry in design.unprotected for name in entry.failures}
-        for demand, name in sorted(unprotected - listed):
-            yield f'demand "{demand}" is given up when {name} fails, but not listed as unprotected'
-        for demand, name in sorted(listed - unprotected):
-            yield f'demand "{demand}" is listed as unprotected against {name}, but must not be'
 
-    def _exceeds(self, amount: float, limit: float) -> bool:
-        return amount > limit + FLOW_TOLERANCE * max(limit, self._smallest)
+    def _by_outage(
+        self, failures: Sequence[FailureRouting]
+    ) -> tuple[dict[Outage, Sequence[RestorationPath]], list[str]]:
+        """Return the restoration paths of each state, and the entries that belong to none."""
+        outages = self._question.outages
+        detours: dict[Outage, Sequence[RestorationPath]] = {}
+        faults = []
+        for index, failure in enumerate(failures):
+            outage = self._question.topology.outage(failure.failed_links, failure.failed_nodes)
+            if outage not in outages:
+                faults.append(f"failures[{index}] is no failure state of the scenario")
+            elif outage in detours:
+                faults.append(f"failures[{index}] repeats the failure of {outages[outage]}")
+            detours.setdefault(outage, failure.paths)
+        return detours, faults
 
-    def _differ(self, one: float, other: float) -> bool:
-        return self._exceeds(one, other) or self._exceeds(other, one)
+    def _ecmp_faults(self, traffic: Traffic, routing: MatrixRouting) -> Iterator[str]:
+        question = self._question
+        if routing.working or any(failure.paths for failure in routing.failures):
+            yield "there are paths, but under ecmp the links' metrics decide where traffic goes"
+        yield from self._by_outage(routing.failures)[1]
+        routers = Routers(question.instance, self._capacity, traffic.of)
+        states = {question.topology.outage((), ()): "in normal operation"}
+        states |= {outage: f"when {name} fails" for outage, name in question.outages.items()}
+        for outage, when in states.items():
+            loads, parted = routers.state(outage)
+            for demand in parted:
+                if demand not in question.given_up.get(outage, ()):
+                    yield f'{when}, no built links join the ends of demand "{demand}"'
+            by_link = zip(routers.arc_link, loads.tolist(), strict=True)
+            for fault in dict.fromkeys(self._overloads(traffic, by_link)):
+                yield f"{when}, {fault}"
 
-    def _overloads(self, loads: Mapping[str, float]) -> Iterator[str]:
-        for link, load in loads.items():
-            if self._exceeds(load, self._usable[link]):
-                yield f'link "{link}" carries {load:.10g}, but may carry {self._usable[link]:.10g}'
-
-    def _working_faults(self, paths: Sequence[WorkingPath]) -> Iterator[str]:
-        carried: dict[str, float] = defaultdict(float)
-        for index, path in enumerate(paths):
-            demand = self._demands.get(path.demand)
-            if demand is None:
-                yield f'working[{index}] names the unknown demand "{path.demand}"'
-                continue
-            name = f'working[{index}] of demand "{demand.id}"'
-            nodes = self._topology.simple_path(demand.source, demand.target, path.links)
-            if 0 < demand.hop_limit < len(path.links):
-                yield f"{name} has {len(path.links)} links, over its hop limit"
-            if not nodes:
-                yield f'{name} is no simple path from "{demand.source}" to "{demand.target}"'
-            elif not 0 <= path.flow < math.inf:
-                yield f"{name} has a flow of {path.flow}"
-            else:
-                carried[demand.id] += path.flow
-                for link in path.links:
-                    self._working_load[link] += path.flow
-                    self._routed_over[link].append(len(self._routed))
-                self._routed.append(_Routed(demand, nodes, path.links, path.flow))
-        for name, traffic in self._traffic.items():
-            if self._differ(carried[name], traffic):
-                yield f'demand "{name}" is {traffic:.10g}, but its paths carry {carried[name]:.10g}'
-
-    def _fixed_path_faults(self) -> Iterator[str]:
-        carried: dict[tuple[str, tuple[str, ...]], float] = defaultdict(float)
-        for path in self._routed:
-            carried[path.demand.id, path.links] += path.flow
-        for demand, paths in fixed_paths(self._instance, self._scenario).items():
-            stray = self._traffic[demand] and not paths
-            if stray or any(self._differ(carried[demand, p.links], p.flow) for p in paths):
-                yield f'demand "{demand}" does not keep to its fixed working paths'
-
-    def _parted(self, outage: Outage) -> set[str]:
-        """Return the demands with live ends that no equipment could join in this state."""
-        island = self._topology.islands(outage)
-        if len(set(island.values())) <= 1:
-            return set()
-        return {
-            demand.id
-            for demand in self._protected
-            if demand.source in island
-            and demand.target in island
-            and island[demand.source] != island[demand.target]
-        }
-
-    def _state_faults(
-        self, outage: Outage, given_up: set[str], detours: Sequence[RestorationPath]
-    ) -> Iterator[str]:
-        indices = {index for link in outage.links for index in self._routed_over.get(link, ())}
-        hit = [self._routed[index] for index in sorted(indices)]
-        restored: PairFlows = defaultdict(dict)
-        loads: dict[str, float] = defaultdict(float)
-        for path in detours:
-            if flaw := self._detour_flaw(path, outage):
-                yield f'a restoration path from "{path.source}" to "{path.target}" {flaw}'
-                continue
-            _add(restored, path.source, path.target, path.demand, path.flow)
-            for link in path.links:
-                loads[link] += path.flow
-
-        for pair, needs in self._needs(outage, given_up, hit).items():
-            flows = restored[pair]
-            needed = sum(needs.values())
-            served = flows.get("", 0.0) + sum(min(flows.get(d, 0.0), n) for d, n in needs.items())
-            if self._exceeds(needed, served):
-                yield (
-                    f'{needed:.10g} must be restored between "{pair[0]}" and "{pair[1]}", '
-                    f"but {served:.10g} is"
-                )
-
-        # A link without restoration flow carries no more than in normal operation.
-        if self._scenario.restoration is not Restoration.RESERVATION:
-            for link in loads:
-                loads[link] += self._working_load[link]
-        if self._scenario.restoration is Restoration.STUB_RELEASE:
-            for freed in hit:
-                for link in filter(loads.__contains__, freed.links):
-                    loads[link] -= freed.flow
-        yield from self._overloads(loads)
-
-    def _detour_flaw(self, path: RestorationPath, outage: Outage) -> str:
-        if not self._topology.simple_path(path.source, path.target, path.links):
-            return "is no simple path between them"
-        if not outage.links.isdisjoint(path.links):
-            return "uses a dead link"
-        if not 0 <= path.flow < math.inf:
-            return f"has a flow of {path.flow}"
-        if path.demand and path.demand not in self._demands:
-            return f'names the unknown demand "{path.demand}"'
-        return ""
-
-    def _needs(self, outage: Outage, given_up: set[str], hit: Sequence[_Routed]) -> PairFlows:
-        """Return the flow that must be restored in this state."""
-
-        def survives(demand: Demand) -> bool:
-            lost = demand.source in outage.nodes or demand.target in outage.nodes
-            return not lost and demand.id not in given_up
-
-        restoration = self._scenario.restoration
-        needs: PairFlows = defaultdict(dict)
-        if restoration is Restoration.RESERVATION:
-            for demand in filter(survives, self._protected):
-                flow = self._traffic[demand.id] * demand.restored_share
-                _add(needs, demand.source, demand.target, demand.id, flow)
-            return needs
-        for demand, nodes, links, flow in hit:
-            if survives(demand):
-                for ends in self._topology.restored_between(restoration, nodes, links, outage):
-                    _add(needs, *ends, demand.id, flow * demand.restored_share)
-        return needs
-
-
-def _add(flows: PairFlows, one: str, other: str, demand: str, flow: float) -> None:
-    by_demand = flows[(one, other) if one < other else (other, one)]
-    by_demand[demand] = by_demand.get(demand, 0.0) + flow
+    def _overloads(self, traffic: Traffic, loads: Iterable[tuple[str, float]]) -> Iterator[str]:
+        """Yield the loads that do not fit, and keep the peaks."""
+        usable, peak = self._question.usable, self.peak
+        for link, load in loads:
+            if load > peak[link]:
+                peak[link] = load
+            if load > usable[link] and traffic.exceeds(load, usable[link]):
+                yield f'link "{link}" carries {load:.10g}, but may carry {usable[link]:.10g}'

@@ -1,11 +1,14 @@
 """The candidate network as the audit sees it: paths, failure states, and what a failure cuts."""
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, groupby
+from typing import NamedTuple, assert_never
 
-from meshwright.model.instance import Instance
-from meshwright.model.scenario import FailureKind, Restoration, Scenario
+from meshwright.audit.offers import can_have_capacity
+from meshwright.model.instance import Demand, Instance
+from meshwright.model.scenario import FailureKind
+
+_KM_OF_FIBRE_PER_MS = 200
 
 
 class Outage(NamedTuple):
@@ -15,92 +18,152 @@ class Outage(NamedTuple):
     nodes: frozenset[str]
 
 
+class Walk(NamedTuple):
+    """A simple path. A channel is the capacity that a link has for the direction of travel."""
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    channels: tuple[int, ...]
+
+
 class Topology:
-    """The nodes and candidate links of an instance."""
+    """The nodes and candidate links of an instance.
+
+    Attributes:
+        steps: For each node, the links by which traffic may leave: far end and channel, by id.
+        channel_link: The id of each channel's link.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._neighbours: dict[str, dict[str, str]] = {node.id: {} for node in instance.nodes}
-        self._walks: dict[tuple[str, tuple[str, ...]], tuple[str, ...]] = {}
-        self.buildable: set[str] = set()
+        self._links_at: dict[str, list[str]] = {node.id: [] for node in instance.nodes}
+        self._walks: dict[tuple[str, tuple[str, ...]], Walk | None] = {}
+        self._buildable = {e.id for e in instance.links if can_have_capacity(instance, e)}
+        self.steps: dict[str, dict[str, tuple[str, int]]] = {node: {} for node in self._links_at}
+        self.channel_link: list[str] = []
+        self.link_delay: dict[str, float] = {}
         for link in instance.links:
-            self._neighbours[link.source][link.id] = link.target
-            self._neighbours[link.target][link.id] = link.source
-            designs, modules = instance.link_offers(link)
-            if link.installed_capacity or any(offer.capacity for offer in (*designs, *modules)):
-                self.buildable.add(link.id)
+            self._links_at[link.source].append(link.id)
+            self._links_at[link.target].append(link.id)
+            self.steps[link.source][link.id] = link.target, len(self.channel_link)
+            self.channel_link += [link.id] * (2 if instance.directed else 1)
+            if not link.one_way:
+                self.steps[link.target][link.id] = link.source, len(self.channel_link) - 1
+            by_length = (link.length_km or 0.0) / _KM_OF_FIBRE_PER_MS
+            self.link_delay[link.id] = by_length if link.delay_ms is None else link.delay_ms
 
     def outage(self, links: Iterable[str], nodes: Iterable[str]) -> Outage:
         """Return the failure of these links and nodes together."""
         down = frozenset(nodes)
-        return Outage(frozenset(links).union(*(self._neighbours.get(n, ()) for n in down)), down)
+        return Outage(frozenset(links).union(*(self._links_at.get(n, ()) for n in down)), down)
 
-    def outages(self, scenario: Scenario) -> dict[Outage, str]:
-        """Return the states to survive, each with the first name that it goes by."""
-        kinds = () if scenario.restoration is Restoration.NONE else scenario.failures
+    def outages(self, kinds: Sequence[FailureKind]) -> dict[Outage, str]:
+        """Return the states of these kinds, each with the first name that it goes by."""
+        asked = {*kinds, FailureKind.LINKS} if FailureKind.LINK_PAIRS in kinds else set(kinds)
         named: dict[Outage, str] = {}
-        for link in self._instance.links if FailureKind.LINKS in kinds else ():
-            named.setdefault(self.outage([link.id], []), f'link "{link.id}"')
-        for node in self._instance.nodes if FailureKind.NODES in kinds else ():
-            named.setdefault(self.outage([], [node.id]), f'node "{node.id}"')
-        for group in self._instance.risk_groups if FailureKind.GROUPS in kinds else ():
-            named.setdefault(self.outage(group.links, group.nodes), f'risk group "{group.id}"')
+        for kind in filter(asked.__contains__, FailureKind):
+            for outage, name in self._family(kind):
+                named.setdefault(outage, name)
         return named
 
-    def simple_path(self, source: str, target: str, links: tuple[str, ...]) -> tuple[str, ...]:
-        """Return the nodes along the links, or () unless they are a simple path between the two."""
-        nodes = self._walks.get((source, links))
-        if nodes is None:
-            nodes = self._walks[source, links] = self._walk(source, links)
-        return nodes if len(nodes) > 1 and nodes[-1] == target else ()
+    def _family(self, kind: FailureKind) -> Iterator[tuple[Outage, str]]:
+        links = [link.id for link in self._instance.links]
+        match kind:
+            case FailureKind.LINKS:
+                for link in links:
+                    yield self.outage([link], []), f'link "{link}"'
+            case FailureKind.NODES:
+                for node in self._links_at:
+                    yield self.outage([], [node]), f'node "{node}"'
+            case FailureKind.GROUPS:
+                for group in self._instance.risk_groups:
+                    yield self.outage(group.links, group.nodes), f'risk group "{group.id}"'
+            case FailureKind.LINK_PAIRS:
+                for one, other in combinations(links, 2):
+                    yield self.outage([one, other], []), f'links "{one}" and "{other}"'
+            case _:
+                assert_never(kind)
 
-    def _walk(self, source: str, links: tuple[str, ...]) -> tuple[str, ...]:
-        nodes = [source]
+    def simple_path(self, source: str, target: str, links: tuple[str, ...]) -> Walk | None:
+        """Return the path over these links, if it is simple and traffic may go that way."""
+        key = source, links
+        if key not in self._walks:
+            self._walks[key] = self._walk(source, links)
+        walk = self._walks[key]
+        return walk if walk and links and walk.nodes[-1] == target else None
+
+    def _walk(self, here: str, links: tuple[str, ...]) -> Walk | None:
+        nodes, channels = [here], []
         try:
             for link in links:
-                nodes.append(self._neighbours[nodes[-1]][link])
+                here, channel = self.steps[here][link]
+                nodes.append(here)
+                channels.append(channel)
         except KeyError:
-            return ()
-        return tuple(nodes) if len(set(nodes)) == len(nodes) else ()
+            return None
+        is_simple = len(set(nodes)) == len(nodes)
+        return Walk(tuple(nodes), links, tuple(channels)) if is_simple else None
 
-    def islands(self, outage: Outage) -> dict[str, str]:
-        """Map each live node to one node that stands for all it could reach, whatever is built."""
-        island: dict[str, str] = {}
-        for root in self._neighbours:
-            if root in island or root in outage.nodes:
-                continue
-            island[root] = root
-            waiting = [root]
-            while waiting:
-                for link, node in self._neighbours[waiting.pop()].items():
-                    if node not in island and link in self.buildable and link not in outage.links:
-                        island[node] = root
-                        waiting.append(node)
-        return island
+    def parted(self, outage: Outage, demands: Sequence[Demand]) -> set[str]:
+        """Return the demands with live ends that no equipment could serve in this state."""
+        live = [node for node in self.steps if node not in outage.nodes]
+        forward = {
+            node: [
+                far_end
+                for link, (far_end, _) in self.steps[node].items()
+                if link in self._buildable and link not in outage.links
+            ]
+            for node in live
+        }
+        backward: dict[str, list[str]] = {node: [] for node in live}
+        for node, far_ends in forward.items():
+            for far_end in far_ends:
+                backward[far_end].append(node)
+        reach: dict[str, set[str]] = {}
+        for root in live:
+            if root not in reach:
+                # Nodes that reach each other reach the same others.
+                onward = _closure(root, forward)
+                reach.update(dict.fromkeys(onward & _closure(root, backward), onward))
+        if all(len(reached) == len(live) for reached in reach.values()):
+            return set()
+        return {
+            demand.id
+            for demand in demands
+            if demand.source in reach
+            and demand.target in reach
+            and demand.target not in reach[demand.source]
+        }
 
-    def restored_between(
-        self, restoration: Restoration, nodes: Sequence[str], links: Sequence[str], outage: Outage
-    ) -> list[tuple[str, str]]:
-        """Return the node pairs between which a hit working path with live ends is restored."""
-        if restoration not in (Restoration.LINK, Restoration.META_MESH):
-            return [(nodes[0], nodes[-1])]
+    def bridged(self, walk: Walk, outage: Outage, whole_chains: bool) -> list[tuple[str, str]]:
+        """Return the nodes that enclose each run of dead links on a path, in its direction."""
         runs = []
         start = 0
-        for dead, stretch in groupby(links, outage.links.__contains__):
+        for dead, stretch in groupby(walk.links, outage.links.__contains__):
             end = start + len(list(stretch))
             if dead:
                 runs.append((start, end))
             start = end
-        if restoration is Restoration.META_MESH:
+        if whole_chains:
             # Runs within one chain share a single detour.
-            runs = list(dict.fromkeys(self._whole_chain(nodes, *run) for run in runs))
-        return [(nodes[first], nodes[last]) for first, last in runs]
+            runs = list(dict.fromkeys(self._whole_chain(walk.nodes, *run) for run in runs))
+        return [(walk.nodes[first], walk.nodes[last]) for first, last in runs]
 
     def _whole_chain(self, nodes: Sequence[str], first: int, last: int) -> tuple[int, int]:
         """Widen a run to the anchors of its chain, if the path goes from one to the other."""
-        anchors = [at for at, node in enumerate(nodes) if len(self._neighbours[node]) != 2]
+        anchors = [at for at, node in enumerate(nodes) if len(self._links_at[node]) != 2]
         before = [at for at in anchors if at <= first]
         after = [at for at in anchors if at >= last]
         if before and after and len(before) + len(after) == len(anchors):
             return before[-1], after[0]
         return first, last
+
+
+def _closure(root: str, neighbours: dict[str, list[str]]) -> set[str]:
+    seen, waiting = {root}, [root]
+    while waiting:
+        for node in neighbours[waiting.pop()]:
+            if node not in seen:
+                seen.add(node)
+                waiting.append(node)
+    return seen

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from meshwright.audit.flows import FLOW_TOLERANCE
-from meshwright.audit.topology import Topology
+from meshwright.model.concepts import concept_of
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, LostTraffic
 from meshwright.model.failures import FailureState
@@ -16,6 +16,7 @@ from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.loads import state_loads
 from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
 from meshwright.model.scenario import Restoration
+from meshwright.model.topology import Topology
 from meshwright.planning.survival import OutOfTimeError
 from meshwright.routing.clock import Clock
 from meshwright.routing.loss import Carriage, Consignment, Leg, carry_most
@@ -78,18 +79,19 @@ class Losses:
 
     def _to_restore(self, design: Design, state: FailureState) -> Wanted:
         concept = self._problem.scenario.restoration
-        outage = self._topology.outage(state.links, state.nodes)
+        dead, down = set(state.links), set(state.nodes)
         given_up = {each.demand for each in design.unprotected if state.name in each.failures}
         wanted: Wanted = defaultdict(float)
         for path in design.working:
-            if concept is not Restoration.RESERVATION and outage.links.isdisjoint(path.links):
+            if concept is not Restoration.RESERVATION and dead.isdisjoint(path.links):
                 continue
             demand = self._demands[path.demand]
             amount = path.flow * demand.restored_share
-            is_lost = demand.id in given_up or outage.nodes & {demand.source, demand.target}
+            is_lost = demand.id in given_up or down & {demand.source, demand.target}
             if amount > 0 and not is_lost:
-                stops = self._topology.simple_path(demand.source, demand.target, path.links)
-                pairs = self._topology.restored_between(concept, stops, path.links, outage)
+                pairs = self._topology.detour_ends(
+                    concept_of(concept), demand.source, path.links, dead
+                )
                 legs = tuple(Leg(self._node[one], self._node[other]) for one, other in pairs)
                 wanted[demand.id, legs] += amount
         return wanted

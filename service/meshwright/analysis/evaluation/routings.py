@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from meshwright.audit.flows import FlowAudit
-from meshwright.audit.topology import Topology
 from meshwright.model.design import Design
 from meshwright.model.errors import SolverFaultError
 from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.paths import FailureRouting, WorkingPath
 from meshwright.model.scenario import Restoration
+from meshwright.model.topology import Topology
 from meshwright.model.validation import scenario_problems
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
@@ -36,12 +36,18 @@ class Routings:
         if not given.working:
             return None
         topology = Topology(self._problem.instance)
-        paths = {topology.outage(f.failed_links, f.failed_nodes): f.paths for f in given.failures}
+        paths = {
+            (
+                topology.dead_links(f.failed_links, f.failed_nodes),
+                frozenset(f.failed_nodes),
+            ): f.paths
+            for f in given.failures
+        }
         failures = tuple(
             FailureRouting(
                 state.links,
                 state.nodes,
-                paths.get(topology.outage(state.links, state.nodes), ()),
+                paths.get((frozenset(state.links), frozenset(state.nodes)), ()),
                 state.name,
             )
             for state in self._problem.failures

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from meshwright.audit.topology import Outage, Topology
+from meshwright.model.concepts import concept_of
 from meshwright.model.design import Reason
+from meshwright.model.failures import FailureState, failure_states
 from meshwright.model.fixed_paths import fixed_paths
 from meshwright.model.instance import Demand, Instance
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.scenario import Scenario
+from meshwright.model.topology import Topology
 
 NAMED_IN_A_MESSAGE = 3
 
@@ -37,23 +39,14 @@ class _Screen:
     """Searches over the links that could have capacity."""
 
     def __init__(self, instance: Instance, scenario: Scenario) -> None:
-        import networkx  # Slow to import, and a feasible solve never needs it.
-
         self._instance = instance
         self._scenario = scenario
         self._topology = Topology(instance)
         self._position = {demand.id: index for index, demand in enumerate(instance.demands)}
         self._fixed = fixed_paths(instance, scenario)
         self._demands = [d for d in instance.demands if d.value * scenario.demand_scale > 0]
-        graph = networkx.Graph()
-        graph.add_nodes_from(node.id for node in instance.nodes)
-        graph.add_edges_from(
-            (link.source, link.target)
-            for link in instance.links
-            if link.id in self._topology.buildable
-        )
         self._hops: dict[str, dict[str, int]] = {
-            source: networkx.single_source_shortest_path_length(graph, source)
+            source: self._topology.hops_from(source)
             for source in {demand.source for demand in self._demands}
         }
         self._joined = [d for d in self._demands if d.target in self._hops[d.source]]
@@ -98,17 +91,17 @@ class _Screen:
     def unsurvivable(self) -> Iterator[Reason]:
         """Failures that part a demand's ends, or the nodes between which it must be restored."""
         protected = [demand for demand in self._joined if demand.restored_share > 0]
-        for outage, name in self._topology.outages(self._scenario).items():
-            island = self._topology.islands(outage)
-            alive = [d for d in protected if d.source in island and d.target in island]
-            parted = [d for d in alive if island[d.source] != island[d.target]]
+        for state in failure_states(self._instance, self._scenario):
+            leads = self._topology.reach(set(state.links))
+            alive = [d for d in protected if not {d.source, d.target}.intersection(state.nodes)]
+            parted = [d for d in alive if not leads(d.source, d.target)]
             if parted and not self._scenario.allow_unprotected:
-                yield self._parted(outage, name, parted)
-            if self._scenario.restoration in (Restoration.LINK, Restoration.META_MESH):
-                joined = [d for d in alive if island[d.source] == island[d.target]]
-                yield from self._stranded(outage, name, joined, island)
+                yield self._parted(state, state.name, parted)
+            if concept_of(self._scenario.restoration).is_local:
+                joined = [d for d in alive if leads(d.source, d.target)]
+                yield from self._stranded(state, state.name, joined)
 
-    def _parted(self, outage: Outage, name: str, demands: Sequence[Demand]) -> Reason:
+    def _parted(self, outage: FailureState, name: str, demands: Sequence[Demand]) -> Reason:
         its = _its(demands)
         if name.startswith("link"):
             cause, remedy = f"{name} is the only way between {its} ends", "a second route"
@@ -124,19 +117,18 @@ class _Screen:
         )
 
     def _stranded(
-        self, outage: Outage, name: str, demands: Sequence[Demand], island: dict[str, str]
+        self, outage: FailureState, name: str, demands: Sequence[Demand]
     ) -> Iterator[Reason]:
         """Fixed paths with a stretch that cannot be bridged, although their ends stay joined."""
         restoration = self._scenario.restoration
         stranded: dict[str, Demand] = {}
         example = ("", "")
+        concept, dead = concept_of(restoration), set(outage.links)
+        leads = self._topology.reach(dead)
         for demand in demands:
             for path in self._fixed.get(demand.id, ()):
-                if outage.links.isdisjoint(path.links):
-                    continue
-                nodes = self._topology.simple_path(demand.source, demand.target, path.links)
-                for ends in self._topology.restored_between(restoration, nodes, path.links, outage):
-                    if ends[0] not in island or island[ends[0]] != island.get(ends[1]):
+                for ends in self._topology.detour_ends(concept, demand.source, path.links, dead):
+                    if not leads(*ends):
                         example = example if stranded else ends
                         stranded[demand.id] = demand
         if stranded:
@@ -152,7 +144,7 @@ class _Screen:
             )
 
     def _failure_reason(
-        self, message: str, outage: Outage, name: str, demands: Sequence[Demand]
+        self, message: str, outage: FailureState, name: str, demands: Sequence[Demand]
     ) -> Reason:
         return Reason(
             message,
