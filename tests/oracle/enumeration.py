@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 from typing import NamedTuple
 
 from meshwright.model.instance import Demand, Instance, Link
@@ -22,14 +23,15 @@ class State(NamedTuple):
 
 
 def simple_paths(links: Sequence[Link], source: str, target: str) -> list[Path]:
-    """Return every simple path between two nodes."""
+    """Return every simple path from one node to another."""
 
     def extend(path: Path) -> Iterator[Path]:
         if path.nodes[-1] == target:
             yield path
             return
         for link in links:
-            for here, there in (link.source, link.target), (link.target, link.source):
+            ends = link.source, link.target
+            for here, there in [ends] if link.one_way else [ends, ends[::-1]]:
                 if here == path.nodes[-1] and there not in path.nodes:
                     yield from extend(Path((*path.nodes, there), (*path.links, link.id)))
 
@@ -37,9 +39,34 @@ def simple_paths(links: Sequence[Link], source: str, target: str) -> list[Path]:
 
 
 def allowed_paths(links: Sequence[Link], demand: Demand) -> list[Path]:
-    """Return the demand's simple paths within its hop limit."""
-    paths = simple_paths(links, demand.source, demand.target)
-    return [path for path in paths if len(path.links) <= (demand.hop_limit or len(links))]
+    """Return the simple paths on which the demand may work."""
+    return [
+        path
+        for path in simple_paths(links, demand.source, demand.target)
+        if len(path.links) <= (demand.hop_limit or len(links))
+        and suits(links, path, demand, demand.max_delay_ms)
+    ]
+
+
+def delay(links: Sequence[Link], path: Path) -> Fraction:
+    """Return the exact delay of a path, in ms."""
+    return sum(
+        Fraction(str(e.length_km)) / 200 if e.delay_ms is None else Fraction(str(e.delay_ms))
+        for e in links
+        if e.id in path.links
+    )
+
+
+def suits(links: Sequence[Link], path: Path, demand: Demand, most_delay: float | None) -> bool:
+    """Tell whether a path is admissible for the demand, and within a delay limit."""
+    if demand.admissible_paths and path.links not in [p.links for p in demand.admissible_paths]:
+        return False
+    return most_delay is None or delay(links, path) <= most_delay * (1 + 1e-9)
+
+
+def limits_spare_paths(demand: Demand) -> bool:
+    """Tell whether some live path between the demand's ends may be unfit to restore it."""
+    return bool(demand.admissible_paths) or demand.max_restored_delay_ms is not None
 
 
 def shortest_path(instance: Instance, demand: Demand, rule: str) -> Path | None:
@@ -68,9 +95,16 @@ def states(instance: Instance, scenario: Scenario) -> list[State]:
         "nodes": [(f'node "{node.id}"', [], [node.id]) for node in instance.nodes],
         "groups": [(f'risk group "{g.id}"', g.links, g.nodes) for g in instance.risk_groups],
     }
+    kinds = set(scenario.failures)
+    if "link-pairs" in kinds:
+        kinds.add("links")
+        families["link-pairs"] = [
+            (f'links "{a.id}" and "{b.id}"', [a.id, b.id], [])
+            for a, b in combinations(instance.links, 2)
+        ]
     found: list[State] = []
     for kind, members in families.items():
-        if kind not in scenario.failures or scenario.restoration == "none":
+        if kind not in kinds or scenario.restoration == "none":
             continue
         for name, links, nodes in members:
             dead = [

@@ -3,104 +3,146 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
-from meshwright.model.instance import Instance, Link, LinkEquipment, Node
+from meshwright.model.instance import Instance, Link, LinkEquipment, Node, NodeDesign
 from tests.oracle.mip import Mip, Terms, times, total
 
 Columns = dict[str, int]
 """Column by item id."""
 
+Item = tuple[str, str, str]
+"""Kind, place and id."""
+
+TRACE = 1e-30
+"""Linear capacity, in units, where a rule wants some and no traffic needs any."""
+
+NOISE = 1e-10
+"""Linear capacity below this, in units, is none."""
+
+
+class Piece(NamedTuple):
+    offer: LinkEquipment
+    column: int
+    most: int
+
 
 class EquipmentModel:
     """Columns for every choice of equipment. `capacity[link]` is a column, in `unit`s of traffic.
 
-    No link needs more capacity than `most_needed`, which bounds the number of modules.
+    No link needs more capacity than `most_needed`, which bounds the number of modules and what an
+    offer counts for. `existing` may be the model of the period before, and `weight` discounts.
     """
 
     def __init__(
         self,
         mip: Mip,
         instance: Instance,
-        existing: Equipment | None,
+        existing: "Equipment | EquipmentModel | None",
         unit: float,
         most_needed: float,
+        weight: float = 1.0,
     ) -> None:
         self._mip, self._instance, self._unit = mip, instance, unit
+        self._most_needed, self._weight = most_needed, weight
+        is_model = isinstance(existing, EquipmentModel)
+        self._before: dict[Item, int] = existing._column if is_model else {}
+        self._owned = _stock(existing, unit) if isinstance(existing, Equipment) else {}
         self.capacity: Columns = {}
-        self._links: dict[str, tuple[Columns, Columns]] = {}
-        self._nodes: dict[str, tuple[Columns, Columns]] = {}
-        self._charged: list[tuple[int, float, int]] = []
-        self._pieces_at: dict[str, list[tuple[LinkEquipment, int, int]]] = defaultdict(list)
-        self._links_at: dict[str, list[str]] = defaultdict(list)
-        self._setups: list[tuple[list[int], float]] = []
-        owned = existing or Equipment()
-        owned_links = {choice.id: choice for choice in owned.links}
-        owned_nodes = {choice.id: choice for choice in owned.nodes}
+        self._column: dict[Item, int] = {}
+        self._price: dict[Item, float] = {}
+        self._pieces: dict[str, list[Piece]] = {}
+        self._has_linear: Columns = {}
         for link in instance.links:
-            self._add_link(link, owned_links.get(link.id, LinkChoice(link.id)), most_needed)
+            self._add_link(link)
         for node in instance.nodes:
-            self._add_node(node, owned_nodes.get(node.id, NodeChoice(node.id)))
+            self._add_node(node)
 
-    def _pieces(self, price: float, most: int, owned: int) -> int:
-        """Return a column that counts pieces, of which the first `owned` are free."""
-        column = self._mip.column(0.0 if owned else price, most, integer=True)
-        if 0 < owned < most:
-            bought = self._mip.column(price, most, integer=True)
-            self._mip.row([(column, 1), (bought, -1)], high=owned)
-        self._charged.append((column, price, owned))
+    def up(self, link: Link) -> int:
+        """Add and return a column that is 1 exactly if the link has capacity."""
+        up = self._mip.column(upper=1, integer=True)
+        giving = [(p.column, p.most) for p in self._pieces[link.id] if p.offer.capacity]
+        giving += [(self._has_linear[link.id], 1)] if link.id in self._has_linear else []
+        if link.installed_capacity:
+            self._mip.row([(up, 1)], low=1)
+        else:
+            self._any_of(up, giving)
+        return up
+
+    def _any_of(self, flag: int, counts: Sequence[tuple[int, int]]) -> None:
+        """Make a binary column tell whether any of these bounded columns is positive."""
+        for column, most in counts:
+            self._mip.row([(column, 1), (flag, -most)], high=0)
+        self._mip.row([*total(column for column, _ in counts), (flag, -1)], low=0)
+
+    def _item(self, item: Item, price: float, most: float, integer: bool = True) -> int:
+        """Return a column for how much there is of an item. Only what is new is charged."""
+        owned, before = self._owned.get(item, 0), self._before.get(item)
+        is_new = not owned and before is None
+        column = self._mip.column(self._weight * price * is_new, most, integer)
+        if not is_new:
+            bought = self._mip.column(self._weight * price, most, integer)
+            kept = [] if before is None else [(before, -1)]
+            self._mip.row([(column, 1), (bought, -1), *kept], high=owned)
+        self._column[item], self._price[item] = column, price
         return column
 
-    def _add_link(self, link: Link, owned: LinkChoice, most_needed: float) -> None:
-        mip = self._mip
+    def _add_link(self, link: Link) -> None:
+        mip, unit, most_needed = self._mip, self._unit, self._most_needed
         designs, modules = self._instance.link_offers(link)
-        pieces = [(d, self._pieces(link.price(d), 1, d.id == owned.design), 1) for d in designs]
+        pieces = [
+            Piece(d, self._item(("link design", link.id, d.id), link.price(d), 1), 1)
+            for d in designs
+        ]
+        mip.row(total(piece.column for piece in pieces), high=1)
         for module in modules:
             most = math.ceil(most_needed / module.capacity) + 1 if module.capacity else 1
-            column = self._pieces(link.price(module), most, owned.modules.get(module.id, 0))
-            pieces.append((module, column, most))
-        columns = [column for _, column, _ in pieces]
-        chosen = {offer.id: column for offer, column, _ in pieces[: len(designs)]}
-        counted = {offer.id: column for offer, column, _ in pieces[len(designs) :]}
-        self._links[link.id] = chosen, counted
+            column = self._item(("module", link.id, module.id), link.price(module), most)
+            pieces.append(Piece(module, column, most))
+        self._pieces[link.id] = pieces
+        bought = [(piece.column, piece.most) for piece in pieces]
+        added = [(p.column, min(p.offer.capacity, most_needed) / unit) for p in pieces]
+        if link.capacity_cost is not None:
+            price, most = link.capacity_cost * unit, most_needed / unit
+            linear = self._item(("linear", link.id, ""), price, most, integer=False)
+            self._has_linear[link.id] = mip.column(upper=1, integer=True)
+            mip.row([(linear, 1), (self._has_linear[link.id], -most)], high=0)
+            bought.append((self._has_linear[link.id], 1))
+            added.append((linear, 1))
 
-        mip.row(total(chosen.values()), high=1)
-        if link.setup_cost and not (owned.design or any(owned.modules.values())):
-            opened = mip.column(link.setup_cost, 1, integer=True)
-            mip.row([*total(chosen.values()), (opened, -1)], high=0)
-            for _, column, most in pieces[len(designs) :]:
-                mip.row([(column, 1), (opened, -most)], high=0)
-            self._setups.append((columns, link.setup_cost))
+        if link.setup_cost:
+            opened = self._item(("setup", link.id, ""), link.setup_cost, 1)
+            mip.row(
+                [*total(piece.column for piece in pieces[: len(designs)]), (opened, -1)], high=0
+            )
+            self._any_of(opened, bought)
         if link.required and not link.installed_capacity:
-            mip.row(total(columns), low=1)
+            mip.row(total(column for column, _ in bought), low=1)
         self.capacity[link.id] = mip.column()
-        installed = link.installed_capacity / self._unit
-        added = [(column, -offer.capacity / self._unit) for offer, column, _ in pieces]
-        mip.row([(self.capacity[link.id], 1), *added], installed, installed)
-        for end in link.source, link.target:
-            self._pieces_at[end] += pieces
-            self._links_at[end].append(link.id)
+        installed = min(link.installed_capacity, most_needed) / unit
+        mip.row([(self.capacity[link.id], 1), *times(added, -1)], installed, installed)
 
-    def _add_node(self, node: Node, owned: NodeChoice) -> None:
+    def _add_node(self, node: Node) -> None:
         mip = self._mip
         designs, cards = self._instance.node_offers(node)
         if not designs:
             return
-        chosen = {d.id: self._pieces(d.cost, 1, d.id == owned.design) for d in designs}
+        chosen = {d.id: self._item(("node design", node.id, d.id), d.cost, 1) for d in designs}
         mip.row(total(chosen.values()), low=int(node.required), high=1)
-        switching = [(chosen[d.id], -d.switching_capacity / self._unit) for d in designs]
-        mip.row(total(self.capacity[e] for e in self._links_at[node.id]) + switching, high=0)
+        links = [link for link in self._instance.links if node.id in (link.source, link.target)]
+        self._limit_switching(links, [(design, chosen[design.id]) for design in designs])
 
         used: dict[str, Terms] = defaultdict(list)
         most_interfaces = 0
-        for offer, column, most in self._pieces_at[node.id]:
+        for offer, column, most in (piece for link in links for piece in self._pieces[link.id]):
             for kind, each in offer.interfaces.items():
                 used[kind].append((column, each))
                 most_interfaces += each * most
         counted = {}
         for card in cards:
             most = max(d.slots for d in designs) // card.slots if card.slots else most_interfaces
-            counted[card.id] = self._pieces(card.cost, most, owned.cards.get(card.id, 0))
+            counted[card.id] = self._item(("card", node.id, card.id), card.cost, most)
             lowered = [
                 (chosen[d.id], max(0, most - d.card_limits.get(card.id, most))) for d in designs
             ]
@@ -110,28 +152,80 @@ class EquipmentModel:
         for kind, terms in used.items():
             provided = [(counted[card.id], card.interfaces.get(kind, 0)) for card in cards]
             mip.row(terms + times(provided, -1), high=0)
-        self._nodes[node.id] = chosen, counted
+
+    def _limit_switching(self, links: list[Link], chassis: list[tuple[NodeDesign, int]]) -> None:
+        """Add the row with "unlimited" figures cut down to the least that says the same."""
+        pieces = [piece for link in links for piece in self._pieces[link.id]]
+        linear = [link.id for link in links if link.id in self._has_linear]
+        installed = sum(link.installed_capacity for link in links)
+
+        def most_switched(cap: float) -> float:
+            counted = sum(min(piece.offer.capacity, cap) * piece.most for piece in pieces)
+            return min(installed, cap) + counted + len(linear) * self._most_needed
+
+        sizes = [design.switching_capacity for design, _ in chassis]
+        binding = [size for size in sizes if size < most_switched(math.inf)]
+        cap = 2 * max(binding, default=0.0) or self._unit
+        terms = [(piece.column, min(piece.offer.capacity, cap)) for piece in pieces]
+        terms += [(self._column["linear", link, ""], self._unit) for link in linear]
+        terms += [
+            (column, -size if size in binding else -most_switched(cap))
+            for size, (_, column) in zip(sizes, chassis, strict=True)
+        ]
+        self._mip.row(times(terms, 1 / self._unit), high=-min(installed, cap) / self._unit)
+        switching = total(column for design, column in chassis if design.switching_capacity)
+        for link in linear:
+            self._mip.row([*switching, (self._has_linear[link], -1)], low=0)
+
+    def _amount(self, item: Item, solution: Sequence[float], columns: dict[Item, int]) -> float:
+        value = solution[columns[item]]
+        if item[0] != "linear":
+            return round(value)
+        return value if value > NOISE else 0.0
 
     def cost(self, solution: Sequence[float]) -> float:
-        """Return the cost of the solution's equipment, from whole counts."""
-        return math.fsum(
-            [price * max(0, round(solution[at]) - owned) for at, price, owned in self._charged]
-            + [cost for columns, cost in self._setups if any(round(solution[c]) for c in columns)]
-        )
+        """Return the undiscounted cost of the solution's equipment, from whole counts."""
+        costs = []
+        for item, price in self._price.items():
+            had = self._owned.get(item, 0)
+            had += self._amount(item, solution, self._before) if self._before else 0
+            costs.append(price * max(0, self._amount(item, solution, self._column) - had))
+        return math.fsum(costs)
 
     def equipment(self, solution: Sequence[float]) -> Equipment:
         """Return the equipment that the solution chooses."""
-
-        def read(chosen: Columns, counted: Columns) -> tuple[str, dict[str, int]]:
-            design = next((item for item, at in chosen.items() if round(solution[at])), "")
-            return design, {item: n for item, at in counted.items() if (n := round(solution[at]))}
-
+        amounts: dict[tuple[str, str], dict] = defaultdict(dict)
+        for kind, place, name in self._column:
+            if amount := self._amount((kind, place, name), solution, self._column):
+                amounts[kind, place][name] = amount
         links = []
         for link in self._instance.links:
-            design, counts = read(*self._links[link.id])
-            designs, modules = self._instance.link_offers(link)
-            capacity = link.installed_capacity + sum(d.capacity for d in designs if d.id == design)
-            capacity += sum(module.capacity * counts.get(module.id, 0) for module in modules)
-            links.append(LinkChoice(link.id, design, counts, capacity))
-        nodes = [NodeChoice(node, *read(*columns)) for node, columns in self._nodes.items()]
+            bought = sum(
+                p.offer.capacity * round(solution[p.column]) for p in self._pieces[link.id]
+            )
+            linear = amounts["linear", link.id].get("", 0.0) * self._unit
+            if link.id in self._has_linear and round(solution[self._has_linear[link.id]]):
+                linear = linear or (0.0 if bought else TRACE * self._unit)
+            design = "".join(amounts["link design", link.id])
+            capacity = link.installed_capacity + bought + linear
+            links.append(LinkChoice(link.id, design, amounts["module", link.id], capacity, linear))
+        nodes = [
+            NodeChoice(node.id, "".join(amounts["node design", node.id]), amounts["card", node.id])
+            for node in self._instance.nodes
+            if self._instance.node_offers(node)[0]
+        ]
         return Equipment(tuple(nodes), tuple(links))
+
+
+def _stock(equipment: Equipment, unit: float) -> dict[Item, float]:
+    stock: dict[Item, float] = {}
+    for node in equipment.nodes:
+        stock["node design", node.id, node.design] = 1
+        stock |= {("card", node.id, card): count for card, count in node.cards.items()}
+    for link in equipment.links:
+        stock["link design", link.id, link.design] = 1
+        stock |= {("module", link.id, module): count for module, count in link.modules.items()}
+        stock["linear", link.id, ""] = link.linear_capacity / unit
+        has_any = link.design or link.linear_capacity or any(link.modules.values())
+        stock["setup", link.id, ""] = 1 if has_any else 0
+    return stock

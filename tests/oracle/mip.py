@@ -17,7 +17,7 @@ class Mip:
     def __init__(self) -> None:
         self.costs: list[float] = []
         self._upper: list[float] = []
-        self._integer: list[bool] = []
+        self.integer: list[bool] = []
         self._row_bounds: list[tuple[float, float]] = []
         self._starts = [0]
         self._columns: list[int] = []
@@ -27,7 +27,7 @@ class Mip:
         """Add a column and return its index."""
         self.costs.append(cost)
         self._upper.append(upper)
-        self._integer.append(integer)
+        self.integer.append(integer)
         return len(self.costs) - 1
 
     def row(
@@ -42,7 +42,7 @@ class Mip:
         self._starts.append(len(self._columns))
         self._row_bounds.append((low, high))
 
-    def highs(self, cost_unit: float = 1.0, **options: float | str) -> highspy.Highs:
+    def highs(self, cost_unit: float = 1.0, **options: float | str | bool) -> highspy.Highs:
         """Return a silent solver that holds the programme, its costs divided by `cost_unit`."""
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(self.costs), len(self._row_bounds)
@@ -51,7 +51,7 @@ class Mip:
         model.row_lower_ = np.array([low for low, _ in self._row_bounds], dtype=float)
         model.row_upper_ = np.array([high for _, high in self._row_bounds], dtype=float)
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        model.integrality_ = [kinds[integer] for integer in self._integer]
+        model.integrality_ = [kinds[integer] for integer in self.integer]
         matrix = model.a_matrix_
         matrix.format_ = highspy.MatrixFormat.kRowwise
         matrix.start_, matrix.index_, matrix.value_ = self._starts, self._columns, self._values

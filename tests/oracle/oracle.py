@@ -1,159 +1,134 @@
 """The oracle: one MIP over all simple paths, on HiGHS. It uses nothing of the product's logic.
 
 It is for a handful of nodes, and for demands within about five orders of magnitude of each other.
+Its designs hold the optimal equipment and paths.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from functools import cache, partial
-
-import highspy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from meshwright.model.design import Design, Status, Unprotected
-from meshwright.model.instance import Demand, Instance
-from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
+from meshwright.model.equipment import Equipment
+from meshwright.model.growth import GrowthPlan, Period, Schedule
+from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario
-from tests.oracle import enumeration
-from tests.oracle.enumeration import Path, State
+from tests.oracle.ecmp import EcmpFlows
 from tests.oracle.equipment import EquipmentModel
-from tests.oracle.mip import Mip, Terms, times, total
+from tests.oracle.exact import minimise
+from tests.oracle.flows import PathFlows
+from tests.oracle.mip import Mip, Terms, times
+from tests.oracle.network import Network
 
-TOLERANCE = 1e-8
+Matrices = dict[str, dict[str, float]]
+"""Traffic by matrix and demand. What goes in a design's `working` is under ""."""
 
 
 def optimum(instance: Instance, scenario: Scenario) -> Design:
     """Return an optimal design with its paths, or one whose status is INFEASIBLE."""
-    return _PathModel(instance, scenario).solve()
+    schedule = optimal_schedule(instance, scenario, GrowthPlan((Period(),)))
+    return schedule.periods[0] if schedule.found else Design(Status.INFEASIBLE, scenario=scenario)
 
 
-class _PathModel:
-    def __init__(self, instance: Instance, scenario: Scenario) -> None:
-        self.instance, self.scenario, self.mip = instance, scenario, Mip()
-        self.demands = [d for d in instance.demands if d.value * scenario.demand_scale > 0]
-        traffic = [d.value * scenario.demand_scale for d in self.demands] or [1.0]
-        self.unit = math.sqrt(min(traffic) * max(traffic))
-        # A link carries a flow once as working flow, and once for each run of dead links.
-        most_needed = sum(traffic) * (1 + len(instance.nodes) // 2) / scenario.max_utilisation
-        self.hardware = EquipmentModel(
-            self.mip, instance, scenario.existing, self.unit, most_needed
-        )
-        self.buildable = [
-            link
-            for link in instance.links
-            if link.installed_capacity > 0
-            or any(offer.capacity > 0 for offers in instance.link_offers(link) for offer in offers)
-        ]
-        self.paths_between = cache(partial(enumeration.simple_paths, self.buildable))
-        self.working: list[tuple[Demand, Path, int]] = []
-        self.restoring: dict[State, list[tuple[Path, int]]] = defaultdict(list)
-        self.unprotected: dict[str, list[str]] = defaultdict(list)
-        for demand in self.demands:
-            self.add_demand(demand)
-        self.limit_load([(path, column) for _, path, column in self.working])
-        for state in enumeration.states(instance, scenario):
-            self.add_state(state)
+def optimal_schedule(instance: Instance, scenario: Scenario, plan: GrowthPlan) -> Schedule:
+    """Return an optimal schedule, or one whose status is INFEASIBLE."""
+    mip, network = Mip(), Network(instance, scenario)
+    traffic = [_traffic(instance, scenario, plan, period) for period in plan.periods]
+    matrices = [matrix.values() for period in traffic for matrix in period.values()]
+    values = [value for matrix in matrices for value in matrix if value] or [1.0]
+    unit = math.sqrt(min(values) * max(values))
+    # A link carries a flow once as working flow, and once for each run of dead links.
+    most_needed = (max(map(sum, matrices)) or unit) * (1 + len(instance.nodes) // 2)
+    most_needed /= scenario.max_utilisation
+    weights = [(1 + plan.discount) ** -t for t in range(len(plan.periods))]
 
-    def add_demand(self, demand: Demand) -> None:
-        amount = demand.value * self.scenario.demand_scale / self.unit
-        paths = enumeration.allowed_paths(self.instance.links, demand)
-        given = [path for path in self.scenario.given_paths if path.demand == demand.id]
-        if not given and self.scenario.working_paths != "joint":
-            best = enumeration.shortest_path(self.instance, demand, self.scenario.working_paths)
-            paths = [path for path in paths if path == best]
-        columns = {path: self.mip.column() for path in paths}
-        self.mip.row(total(columns.values()), amount, amount)
-        if given:
-            parts = [path.flow if any(p.flow for p in given) else 1.0 for path in given]
-            for path, column in columns.items():
-                part = sum(x for x, p in zip(parts, given, strict=True) if p.links == path.links)
-                self.mip.row([(column, 1)], high=amount * part / sum(parts))
-        self.working += [(demand, path, column) for path, column in columns.items()]
+    models, before = [], scenario.existing
+    for carried, weight in zip(traffic, weights, strict=True):
+        before = EquipmentModel(mip, instance, before, unit, most_needed, weight)
+        models.append(_PeriodModel(mip, network, before, carried, unit, weight))
+    solution = minimise(mip)
+    if solution is None:
+        return Schedule(Status.INFEASIBLE, plan=plan)
 
-    def live_paths(self, state: State, source: str, target: str) -> list[Path]:
-        return [p for p in self.paths_between(source, target) if state.links.isdisjoint(p.links)]
+    designs: list[Design] = []
+    for model, period in zip(models, plan.periods, strict=True):
+        owned: Equipment | None = designs[-1].equipment if designs else scenario.existing
+        asked = replace(scenario, demand_scale=scenario.demand_scale * period.scale, existing=owned)
+        designs.append(model.design(solution, asked, is_alone=len(models) == 1))
+    cost = math.fsum(design.cost * weight for design, weight in zip(designs, weights, strict=True))
+    return Schedule(Status.OPTIMAL, cost, cost, periods=tuple(designs), plan=plan)
 
-    def survivors(self, state: State) -> set[str]:
-        surviving = set()
-        for demand in self.demands:
-            if demand.restored_share == 0 or {demand.source, demand.target} & state.nodes:
-                continue
-            parted = not self.live_paths(state, demand.source, demand.target)
-            if parted and self.scenario.allow_unprotected:
-                self.unprotected[demand.id].append(state.name)
-            else:
-                surviving.add(demand.id)
-        return surviving
 
-    def add_state(self, state: State) -> None:
-        concept, surviving = self.scenario.restoration, self.survivors(state)
-        needs: dict[tuple[str, ...], Terms] = defaultdict(list)
-        kept = []
-        for demand, path, column in self.working:
-            if demand.id in surviving:
-                for ends in enumeration.restoration_ends(self.instance, concept, path, state):
-                    needs[tuple(sorted(ends))].append((column, demand.restored_share))
-            released = concept == "stub-release" and not state.links.isdisjoint(path.links)
-            if not released and concept != "reservation":
-                kept.append((path, column))
-        for ends, need in needs.items():
-            detours = [(path, self.mip.column()) for path in self.live_paths(state, *ends)]
-            self.mip.row(total(column for _, column in detours) + times(need, -1), 0, 0)
-            self.restoring[state] += detours
-        self.limit_load(kept + self.restoring[state], state.links)
+def _traffic(instance: Instance, scenario: Scenario, plan: GrowthPlan, period: Period) -> Matrices:
+    listed: dict[str, Mapping[str, float]] = {"": {}}
+    for matrix in instance.matrices:
+        if matrix.id == period.matrix:
+            listed[""] = matrix.values
+        elif not period.matrix and all(matrix.id != other.matrix for other in plan.periods):
+            listed[matrix.id] = matrix.values
+    carried: Matrices = {name: {} for name in listed}
+    for name, values in listed.items():
+        for demand in instance.demands:
+            value = values.get(demand.id, demand.value) * (scenario.demand_scale * period.scale)
+            if scenario.routing == "integer":
+                value = math.ceil(value / demand.routing_unit * (1 - 1e-9)) * demand.routing_unit
+            carried[name][demand.id] = value
+    return carried
 
-    def limit_load(
-        self, flows: Sequence[tuple[Path, int]], dead: frozenset[str] = frozenset()
+
+class _PeriodModel:
+    """The flows of all of one period's matrices, on that period's equipment."""
+
+    def __init__(
+        self,
+        mip: Mip,
+        network: Network,
+        hardware: EquipmentModel,
+        traffic: Matrices,
+        unit: float,
+        weight: float,
     ) -> None:
-        for link, capacity in self.hardware.capacity.items():
-            if link not in dead:
-                load = total(column for path, column in flows if link in path.links)
-                self.mip.row([*load, (capacity, -self.scenario.max_utilisation)], high=0)
+        self._network, self._hardware, self._traffic = network, hardware, traffic
+        limit: dict[str, Terms] = {}
+        for link in network.instance.links:
+            limit[link.id] = [(hardware.capacity[link.id], network.scenario.max_utilisation)]
+            if link.routing_cost:
+                peak = [(mip.column(weight * link.routing_cost * unit), 1.0)]
+                mip.row(peak + times(limit[link.id], -1), high=0)
+                limit[link.id] = peak
+        if network.scenario.routing == "ecmp":
+            routers = EcmpFlows(mip, network, list(traffic.values()), unit, limit, hardware)
+            self._flows = dict.fromkeys(traffic, routers)
+        else:
+            self._flows = {n: PathFlows(mip, network, t, unit, limit) for n, t in traffic.items()}
 
-    def solve(self) -> Design:
-        solver = self.mip.highs(
-            cost_unit=min(filter(None, self.mip.costs), default=1.0),
-            mip_rel_gap=1e-8,
-            mip_abs_gap=0.0,
-            mip_feasibility_tolerance=TOLERANCE,
-            primal_feasibility_tolerance=TOLERANCE,
-        )
-        solver.run()
-        status = solver.getModelStatus()
-        if status == highspy.HighsModelStatus.kInfeasible:
-            return Design(Status.INFEASIBLE, scenario=self.scenario)
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"the oracle ended with {status}")
-        return self.design(solver.getSolution().col_value)
-
-    def design(self, solution: Sequence[float]) -> Design:
-        flow = [value * self.unit if value > TOLERANCE / 100 else 0.0 for value in solution]
-        equipment, cost = self.hardware.equipment(solution), self.hardware.cost(solution)
-        failures = [
-            FailureRouting(
-                tuple(sorted(state.links)),
-                tuple(sorted(state.nodes)),
-                tuple(
-                    RestorationPath(path.nodes[0], path.nodes[-1], path.links, flow[column])
-                    for path, column in detours
-                    if flow[column]
-                ),
-                state.name,
-            )
-            for state, detours in self.restoring.items()
-        ]
+    def design(self, solution: Sequence[float], scenario: Scenario, is_alone: bool) -> Design:
+        instance = self._network.instance
+        peak = dict.fromkeys((link.id for link in instance.links), 0.0)
+        for flows in self._flows.values():
+            for link, load in flows.loads(solution):
+                peak[link] = max(peak[link], load)
+        cost = self._hardware.cost(solution)
+        cost = float(cost + sum(link.routing_cost * peak[link.id] for link in instance.links))
+        equipment = self._hardware.equipment(solution)
+        own, *others = (flows.routing(name, solution) for name, flows in self._flows.items())
         return Design(
-            Status.OPTIMAL,
+            Status.OPTIMAL if is_alone else Status.FEASIBLE,
             cost,
-            lower_bound=cost,
+            lower_bound=cost if is_alone else None,
             nodes=equipment.nodes,
             links=equipment.links,
-            working=tuple(
-                WorkingPath(demand.id, path.links, flow[column])
-                for demand, path, column in self.working
-                if flow[column]
-            ),
-            failures=tuple(failures),
-            scenario=self.scenario,
-            unprotected=tuple(Unprotected(d, tuple(n)) for d, n in self.unprotected.items()),
+            working=own.working,
+            failures=own.failures,
+            scenario=scenario,
+            unprotected=self._unprotected(),
+            matrices=tuple(others),
         )
+
+    def _unprotected(self) -> tuple[Unprotected, ...]:
+        network, found = self._network, []
+        for demand in network.instance.demands:
+            names = [s.name for s in network.states if (demand.id, s.name) in network.given_up]
+            if names and any(traffic[demand.id] for traffic in self._traffic.values()):
+                found.append(Unprotected(demand.id, tuple(names)))
+        return tuple(found)

@@ -1,4 +1,4 @@
-"""Seeded random cases that are small enough for the oracle and use every feature of the model."""
+"""Seeded random cases that are small enough for the oracle: undirected, split, one matrix."""
 
 from dataclasses import replace
 from itertools import combinations, pairwise
@@ -54,6 +54,13 @@ def _case(
     seed: int, random: Random, unit: float, trunk: float, headroom: float
 ) -> tuple[Instance, Scenario]:
     restoration = RESTORING[seed % len(RESTORING)]
+    return draw_case(f"random-{seed}", restoration, random, unit, trunk, headroom)[1:]
+
+
+def draw_case(
+    name: str, restoration: Restoration, random: Random, unit: float, trunk: float, headroom: float
+) -> tuple[Shop, Instance, Scenario]:
+    """Return a case, and the shop that drew its equipment."""
     chains = random.random() < (0.8 if restoration is Restoration.META_MESH else 0.2)
     fine = trunk == 1 and random.random() < 0.35
     names, pairs = _topology(random, chains, fewest_nodes=6 if fine else 3)
@@ -71,14 +78,14 @@ def _case(
     lengths_known = random.random() < 0.85
     links = _links(shop, pairs, lengths_known)
     instance = Instance(
-        f"random-{seed}",
+        name,
         shop.catalog(per_km=lengths_known),
         _nodes(shop, names),
         links,
         _demands(shop, names, links, [value * unit for value in values], chains),
         _risk_groups(random, names, links),
     )
-    return instance, _scenario(shop, instance, restoration, lengths_known)
+    return shop, instance, _scenario(shop, instance, restoration, lengths_known)
 
 
 def _topology(random: Random, chains: bool, fewest_nodes: int) -> tuple[list[str], Pairs]:
@@ -201,14 +208,14 @@ def _scenario(
         tuple(map(FailureKind, failures)),
         demand_scale=random.choice([1.0] * 6 + [0.5, 0.7, 1.5]),
         working_paths=random.choice(weights) if shop.chance(0.2) else WorkingPaths.JOINT,
-        given_paths=_given_paths(random, instance) if shop.chance(0.15) else (),
+        given_paths=given_paths(random, instance) if shop.chance(0.15) else (),
         max_utilisation=random.choice([1.0] * 12 + [0.5, 0.75, 0.8]),
         allow_unprotected=shop.chance(0.75 if fragile else 0.1),
         existing=owned_equipment(random, instance) if shop.chance(0.2) else None,
     )
 
 
-def _given_paths(random: Random, instance: Instance) -> tuple[WorkingPath, ...]:
+def given_paths(random: Random, instance: Instance) -> tuple[WorkingPath, ...]:
     given = []
     for demand in random.sample(instance.demands, random.randint(1, len(instance.demands))):
         if paths := allowed_paths(instance.links, demand):
