@@ -79,7 +79,7 @@ def test_a_path_for_several_demands_is_shared_out_under_reservation(tmp_path, de
     save(tmp_path / "out.txt", shared, instance)
     paths = load_design(tmp_path / "out.txt", instance).failures[0].paths
     assert [(path.demand, path.flow, path.links) for path in paths] == [
-        ("D2", 9, ("ML", "LY")),
+        ("D2", 9 - 1, ("ML", "LY")),  # 1 is on that path in normal operation too
         ("D3", 3, ("LY", "ML")),
     ]
 

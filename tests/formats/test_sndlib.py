@@ -4,17 +4,43 @@ from dataclasses import replace
 
 import pytest
 
-from meshwright.formats.importing import Coordinates
+from meshwright.cli.main import main
+from meshwright.formats.importing import Coordinates, Directions
 from meshwright.formats.loading import ImportOptions, Source, load_instance, read_source
 from meshwright.formats.saving import save, save_model
+from meshwright.formats.sndlib.model import model_names
 from meshwright.formats.template import template_instance
 from meshwright.model.errors import InvalidInputError
-from meshwright.model.instance import Demand, Instance, Link, LinkEquipment, Location, Node
-from meshwright.model.scenario import Restoration, Scenario
-from tests.formats.helpers import read, refused, sample, warned
+from meshwright.model.instance import (
+    AdmissiblePath,
+    Demand,
+    Instance,
+    Link,
+    LinkEquipment,
+    Location,
+    Node,
+)
+from meshwright.model.scenario import Restoration, Routing, Scenario
+from tests.formats.helpers import SAMPLES, read, refused, sample, warned
 
 NATIVE, XML = sample("network.txt"), sample("network.xml")
 BIG, SMALL = LinkEquipment("c40", 40, 30), LinkEquipment("c10", 10, 12)
+TOLLED = NATIVE.replace("100.00 0.00", "100.00 1.50").replace("1 13.00", "2 6.50")
+TOLLED_XML = (
+    XML.replace("Cost>0<", "Cost>1.5<").replace("Unit>1<", "Unit>2<").replace(">13<", ">6.5<")
+)
+RING = """NODES (\n a\n b\n c\n)
+LINKS (
+ ab ( a b ) 0 0 2 3 ( 10 5 )
+ bc ( b c ) 4 0 0 0 ( 10 6 40 8 )
+ ca ( c a ) 0 0 0 0 ( 5 7 )
+)
+DEMANDS (\n x ( a c ) 4 2 2\n y ( c a ) 1 3 UNLIMITED\n)
+ADMISSIBLE_PATHS (\n x ( long ( ab bc ) )\n)"""
+
+
+def letters(name: str) -> Source:
+    return Source(name, b"")
 
 
 def model(old: str = "", new: str = "") -> Source:
@@ -30,7 +56,7 @@ def test_a_native_network_gives_every_field():
         Link("YM", "Ystad", "Malmö", installed_capacity=8),
     ]
     assert instance.demands == (
-        Demand("D1", "Malmö", "Lund", 2 * 6.5),
+        Demand("D1", "Malmö", "Lund", 13),
         Demand("D2", "Malmö", "Ystad", 9, hop_limit=2),
     )
 
@@ -42,7 +68,7 @@ def test_native_and_xml_agree_in_the_instance_and_the_warnings():
 def test_what_is_left_out_is_reported():
     imported = read(NATIVE)
     assert warned(imported, "installed capacity costs 150,")
-    assert warned(imported, "routing costs of 1 link")
+    assert imported.installed_cost == 150
     assert warned(imported, "admissible paths are left out")
     assert imported.scenario is None
 
@@ -122,6 +148,7 @@ def test_a_model_says_what_the_capacities_are(capacities, designs, modules):
         ("NO_SURVIVABILITY", Restoration.NONE),
         ("UNRESTRICTED_FLOW_RECONFIGURATION", Restoration.RESERVATION),
         ("SHARED_PATH_PROTECTION", Restoration.STUB_RELEASE),
+        ("ONE_PLUS_ONE_PROTECTION", Restoration.DEDICATED),
     ],
 )
 def test_a_model_gives_the_scenario(word, restoration):
@@ -131,16 +158,126 @@ def test_a_model_gives_the_scenario(word, restoration):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("UNDIRECTED", "DIRECTED"),
-        ("MODULAR_LINK_CAPACITIES", "LINEAR_LINK_CAPACITIES"),
-        ("CONTINUOUS", "SINGLE_PATH"),
-        ("ALL_PATHS", "EXPLICIT_LIST"),
-        ("NO_SURVIVABILITY", "ONE_PLUS_ONE_PROTECTION"),
+        ("CONTINUOUS", "OSPF_SINGLE_PATH"),
+        ("NO_NODE_HARDWARE", "NODE_HARDWARE"),
         ("HOP_LIMIT_MODEL", "HOP_LIMT_MODEL"),
     ],
 )
 def test_an_option_that_is_not_solved_is_refused_by_name(old, new):
     assert f'"{new}"' in refused(NATIVE, model=model(old, new))
+
+
+@pytest.mark.parametrize("text", [TOLLED, TOLLED_XML], ids=["native", "xml"])
+def test_routing_costs_and_routing_units_count_under_any_model(text):
+    instance = read(text).instance
+    assert [link.routing_cost for link in instance.links] == [0, 1.5, 0]
+    assert instance.demands[0] == Demand("D1", "Malmö", "Lund", 2 * 6.5, routing_unit=2)
+
+
+def test_letters_mean_what_the_file_does():
+    by_file = read(NATIVE, model=model())
+    assert read(NATIVE, model=letters("U-U-M-N-C-A-N-N")) == by_file
+    assert read(NATIVE, model=Source("typed", b"u-u-m-n-c-a-n-n\n")) == by_file
+
+
+def test_the_command_line_takes_letters_and_keeps_their_routing(tmp_path, capsys):
+    network, out = str(SAMPLES / "network.txt"), str(tmp_path / "out.json")
+    assert main(["convert", network, out, "--model", "D-B-M-N-S-A-N-P"]) == 0
+    assert "--restoration dedicated --routing single-path" in capsys.readouterr().err
+    assert load_instance(out).instance.directed
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("U-U-M-N-C-A-N", "has 8 letters, as in U-U-M-N-C-A-N-N, not 7"),
+        ("U-U-X-N-C-A-N-N", 'letter 3: LINK_CAPACITY_MODEL has no "X", only M (MODULAR'),
+        ("U-B-M-N-C-A-N-N", "LINK_MODEL = BIDIRECTED needs DEMAND_MODEL = DIRECTED"),
+    ],
+)
+def test_wrong_letters_are_named(name, message):
+    assert message in refused(NATIVE, model=letters(name))
+
+
+@pytest.mark.parametrize(
+    ("start", "directed", "one_way"),
+    [("U-U", False, False), ("D-U", False, False), ("D-B", True, False), ("D-D", True, True)],
+)
+def test_the_first_two_letters_give_the_directions(start, directed, one_way):
+    imported = read(RING, model=letters(f"{start}-M-N-C-A-N-N"))
+    assert imported.instance.directed is directed
+    assert {link.one_way for link in imported.instance.links} == {one_way}
+    assert [demand.value for demand in imported.instance.demands] == [4 * 2, 3]
+    assert warned(imported, "both directions add up") is not directed
+    assert warned(imported, "count as undirected") is (start == "D-U")
+
+
+def test_a_directed_model_cannot_have_its_demands_merged():
+    message = refused(RING, model=letters("D-B-M-N-C-A-N-N"), directions=Directions.SUM)
+    assert "the model is directed" in message
+
+
+def test_linear_capacity_costs_the_least_that_a_module_does_for_each_unit():
+    imported = read(NATIVE, model=letters("U-U-L-N-C-A-N-N"))
+    assert [link.capacity_cost for link in imported.instance.links] == [30 / 40, 20 / 10, None]
+    assert not any(link.modules or link.designs for link in imported.instance.links)
+    assert not warned(imported, "offers no equipment")
+
+
+@pytest.mark.parametrize(
+    ("letter", "routing"), [("C", "split"), ("I", "integer"), ("S", "single-path")]
+)
+def test_the_fifth_letter_gives_the_routing(letter, routing):
+    imported = read(NATIVE, model=letters(f"U-U-M-N-{letter}-A-N-U"))
+    assert imported.scenario == Scenario(Restoration.RESERVATION, routing=Routing(routing))
+
+
+@pytest.mark.parametrize("text", [NATIVE, XML], ids=["native", "xml"])
+def test_listed_paths_bind_their_demand_and_run_from_its_source(text):
+    imported = read(text, model=letters("U-U-M-N-C-E-N-N"))
+    listed = AdmissiblePath(("ML",), "P_0"), AdmissiblePath(("YM", "LY"), "P_1")
+    assert [demand.admissible_paths for demand in imported.instance.demands] == [listed, ()]
+    assert warned(imported, 'allowed to 1 demand with no admissible paths: "D2"')
+
+
+@pytest.mark.parametrize(
+    ("start", "old", "new", "message"),
+    [
+        ("U-U", "( LY YM )", "( LY )", 'line 29: this path of demand "D1" does not lead from'),
+        ("U-U", "( LY YM )", "( LY XY )", 'line 29: there is no link "XY"'),
+        ("U-U", "  D1 (\n", "  D9 (\n", 'line 28: there is no demand "D9"'),
+        ("D-D", "", "", '"Malmö" to "Lund" along its one-way links'),
+    ],
+)
+def test_a_wrong_listed_path_is_named(start, old, new, message):
+    assert message in refused(NATIVE.replace(old, new), model=letters(f"{start}-M-N-C-E-N-N"))
+
+
+@pytest.mark.parametrize(
+    ("differing", "alike", "words"),
+    [
+        ("U-U-M-Y-C-A-N-N", "U-U-M-N-C-A-N-N", "always charges the set-up"),
+        ("U-U-M-N-C-A-Y-S", "U-U-M-N-C-A-Y-N", "hop limits bind the working paths only"),
+        ("U-U-M-N-C-A-N-P", "U-U-M-N-S-A-N-P", "only with SINGLE_PATH"),
+    ],
+)
+def test_a_rule_that_differs_from_sndlibs_is_named_where_it_matters(differing, alike, words):
+    text = NATIVE.replace("100.00 0.00 0.00", "100.00 0.00 9.00")
+    assert warned(read(text, model=letters(differing)), words)
+    assert not warned(read(text, model=letters(alike)), words)
+
+
+@pytest.mark.parametrize("suffix", [".txt", ".xml"])
+def test_a_network_comes_back_under_every_kind_of_model(tmp_path, suffix):
+    names = list(model_names())
+    assert len(names) == 3 * 4 * 2 * 2 * 2 * (3 * 3 + 1)
+    network, model_file = tmp_path / f"network{suffix}", tmp_path / f"model{suffix}"
+    for name in names[::23]:
+        first = read(RING, model=letters(name))
+        save(network, first.instance)
+        save_model(model_file, first.instance, first.scenario.restoration, first.scenario.routing)
+        again = load_instance(network, ImportOptions(model=read_source(model_file)))
+        assert (again.instance, again.scenario) == (first.instance, first.scenario), name
 
 
 def test_a_model_is_refused_for_another_format():
@@ -178,3 +315,23 @@ def test_designs_beside_modules_cannot_be_written(tmp_path):
     with pytest.raises(InvalidInputError, match="designs or modules, not both"):
         save(tmp_path / "out.xml", Instance(nodes=(Node("a"), Node("b")), links=(link,)))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"one_way": True}, "one-way or two-way"), ({"capacity_cost": 2}, "modules or linear")],
+)
+def test_links_of_two_models_cannot_be_written(tmp_path, change, message):
+    instance = read(RING).instance
+    links = (replace(instance.links[0], **change), *instance.links[1:])
+    with pytest.raises(InvalidInputError, match=message):
+        save(tmp_path / "out.txt", replace(instance, links=links, directed=True))
+
+
+def test_the_carriers_fields_that_sndlib_lacks_are_listed(tmp_path):
+    instance = read(RING).instance
+    demand = replace(instance.demands[0], max_delay_ms=5, dedicated=True, routing_unit=2.5)
+    links = tuple(replace(link, delay_ms=1, metric=2) for link in instance.links)
+    unit, lost = save(tmp_path / "out.txt", replace(instance, links=links, demands=(demand,)))
+    assert 'whole routing units, unlike those of "x"' in unit
+    assert "delays, delay limits, 1+1 for single demands, metrics" in lost

@@ -13,7 +13,7 @@ from meshwright.formats.values import rounded
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
-from meshwright.model.scenario import Restoration
+from meshwright.model.scenario import Restoration, Scenario
 from meshwright.model.validation import equipment_problems, instance_problems
 from meshwright.planning.bill import itemise
 
@@ -46,13 +46,13 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
     _check_instance(instance)
     value = _design(arguments.file, instance) if is_design else instance
     if arguments.write_model:
-        restoration = imported.scenario.restoration if imported.scenario else Restoration.NONE
+        scenario = imported.scenario or Scenario(Restoration.NONE)
         check_writable(arguments.write_model)
-        save_model(arguments.write_model, instance, restoration)
+        save_model(arguments.write_model, instance, scenario.restoration, scenario.routing)
     elif imported.scenario and not is_design:
         print_warnings(
-            "an instance does not hold the model's survivability: solve it with "
-            f"--restoration {imported.scenario.restoration}"
+            "an instance does not hold the model's survivability and routing: solve it with "
+            f"--restoration {imported.scenario.restoration} --routing {imported.scenario.routing}"
         )
     print_warnings(*save(arguments.output, value, instance))
     # Standard output may be where the file went.

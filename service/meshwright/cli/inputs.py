@@ -8,6 +8,7 @@ from meshwright.formats.catalogs import UNITS, shipped_catalog
 from meshwright.formats.importing import Coordinates, DecimalMark, Directions
 from meshwright.formats.loading import Imported, ImportOptions, Source, load_instance, read_source
 from meshwright.formats.refusal import printable, refusal
+from meshwright.formats.sndlib.model import is_model_name
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +25,11 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
 def add_import_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options for reading an instance."""
     group = parser.add_argument_group("reading the network")
-    group.add_argument("--model", metavar="FILE", help="an SNDlib model file")
+    group.add_argument(
+        "--model",
+        metavar="FILE",
+        help="an SNDlib model: a file, or letters such as U-U-M-N-C-A-N-N",
+    )
     group.add_argument(
         "--catalog",
         metavar="FILE",
@@ -61,7 +66,7 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
 def read_instance(arguments: argparse.Namespace) -> Imported:
     """Read the instance that the arguments name, and print its warnings."""
     options = ImportOptions(
-        model=None if arguments.model is None else read_source(arguments.model),
+        model=None if arguments.model is None else _model(arguments.model),
         catalog=None if arguments.catalog is None else _catalog(arguments.catalog),
         demands=None if arguments.demands is None else read_source(arguments.demands),
         directions=arguments.directions and Directions(arguments.directions),
@@ -78,6 +83,11 @@ def print_warnings(*warnings: str) -> None:
     """Tell the user what a reader assumed, or what a writer left out."""
     for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def _model(name: str) -> Source:
+    by_letters = is_model_name(name) and not Path(name).is_file()
+    return Source(name, b"") if by_letters else read_source(name)
 
 
 def _catalog(name: str) -> Source:

@@ -44,7 +44,7 @@ class ImportOptions:
     """What a file lacks, and how to read what it leaves open.
 
     Attributes:
-        model: An SNDlib model file, for an SNDlib network.
+        model: For an SNDlib network: a model file, or `Source("U-U-M-N-C-A-N-N", b"")`.
         catalog: Equipment that replaces the file's catalogue. `catalogs.shipped_catalog`
             gives those that come with Meshwright.
         demands: Demands that replace the file's.
@@ -64,8 +64,12 @@ class ImportOptions:
 
 @dataclass(frozen=True, slots=True)
 class Imported:
-    """An instance, what was assumed or left out on the way, and a model file's scenario."""
+    """An instance, what was assumed or left out on the way, and a model file's scenario.
+
+    `installed_cost` is the constant that SNDlib's total adds to a design's cost.
+    """
 
     instance: Instance
     warnings: tuple[str, ...] = ()
     scenario: Scenario | None = None
+    installed_cost: float = 0.0

@@ -14,7 +14,6 @@ from meshwright.formats.refusal import counted
 from meshwright.formats.supplements import read_model, with_catalog
 from meshwright.model.design import Design
 from meshwright.model.instance import Instance
-from meshwright.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -71,7 +70,7 @@ def _import(file: Detected) -> Imported:
     def beside(source: Source) -> Detected:
         return detect(source.content, reading.of(source.name))
 
-    model = read_model(beside(options.model)) if options.model else None
+    model = read_model(options.model, reading.of(options.model.name)) if options.model else None
     if model and file.format not in (Format.NATIVE_NETWORK, Format.XML_NETWORK):
         raise file.is_not("an SNDlib network, to go with the model file,")
     instance = read_network(file, model)
@@ -86,12 +85,13 @@ def _import(file: Detected) -> Imported:
     if file.format is not Format.JSON:
         _warn_of_what_is_missing(instance, reading)
     return Imported(
-        instance, tuple(reading.warnings), Scenario(model.restoration) if model else None
+        instance, tuple(reading.warnings), model.scenario if model else None, reading.installed_cost
     )
 
 
 def _warn_of_what_is_missing(instance: Instance, reading: Reading) -> None:
     if not instance.demands:
         reading.warn("has no demands. --demands supplies them")
-    if instance.links and not any(any(instance.link_offers(link)) for link in instance.links):
+    offered = (any(instance.link_offers(e)) or e.capacity_cost is not None for e in instance.links)
+    if instance.links and not any(offered):
         reading.warn("offers no equipment for its links. --catalog supplies it")

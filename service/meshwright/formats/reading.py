@@ -12,11 +12,12 @@ _LONGEST_NAME = 300
 
 @dataclass(slots=True)
 class Reading:
-    """The reading of one file."""
+    """The reading of one file. `installed_cost` is what it says its installed capacity costs."""
 
     name: str
     options: ImportOptions = field(default_factory=ImportOptions)
     warnings: list[str] = field(default_factory=list)
+    installed_cost: float = 0.0
 
     def __post_init__(self) -> None:
         self.name = printable(self.name[-_LONGEST_NAME:]) or "the file"

@@ -1,6 +1,7 @@
 """Write instances and results to files, in the format that the suffix names."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from meshwright.formats.documents import dump_document
@@ -9,7 +10,7 @@ from meshwright.formats.refusal import printable, quoted, refusal
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.instance import Instance
-from meshwright.model.scenario import Restoration
+from meshwright.model.scenario import Restoration, Routing
 from meshwright.model.study import Study
 
 __all__ = ["check_writable", "save", "save_model", "write_file"]
@@ -96,13 +97,16 @@ def save(path: str | Path, value: Saved, instance: Instance | None = None) -> tu
     return tuple(f"{name}: {warning}" for warning in warnings)
 
 
-def save_model(path: str | Path, instance: Instance, restoration: Restoration) -> None:
+def save_model(
+    path: str | Path, instance: Instance, restoration: Restoration, routing: Routing = Routing.SPLIT
+) -> None:
     """Write the SNDlib model file that goes with an instance saved as an SNDlib network."""
     from meshwright.formats.sndlib.model import model_settings, native_model
     from meshwright.formats.sndlib.network_writing import model_of
     from meshwright.formats.sndlib.xml_writing import xml_model
 
-    settings = model_settings(model_of(instance, restoration, str(path)), str(path))
+    model = replace(model_of(instance, str(path)), restoration=restoration, routing=routing)
+    settings = model_settings(model, str(path))
     write = xml_model if Path(path).suffix.lower() == ".xml" else native_model
     write_file(path, write(settings).encode())
 

@@ -3,11 +3,18 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from meshwright.formats.detection import Detected, Format
+from meshwright.formats.detection import Detected, Format, detect
 from meshwright.formats.document_reader import read_record
+from meshwright.formats.importing import Source
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import counted, refusal, some
-from meshwright.formats.sndlib.model import Model, read_native_model, read_xml_model
+from meshwright.formats.sndlib.model import (
+    Model,
+    model_name_in,
+    read_model_name,
+    read_native_model,
+    read_xml_model,
+)
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Catalog, Instance
 
@@ -25,8 +32,11 @@ def json_record(value: object, kind: type[T], reading: Reading) -> T:
     return record
 
 
-def read_model(file: Detected) -> Model:
-    """Read an SNDlib model file."""
+def read_model(source: Source, reading: Reading) -> Model:
+    """Read an SNDlib model, given as a file or by its letters."""
+    if name := model_name_in(source):
+        return read_model_name(name, reading)
+    file = detect(source.content, reading)
     if file.format is Format.NATIVE_MODEL:
         return read_native_model(file.body, file.reading)
     if file.format is Format.XML_MODEL:

@@ -15,7 +15,7 @@
     </additionalModules>
    </link>
    <link id="LY">
-    <source>Lund</source><target>Ystad</target><routingCost>1.5</routingCost>
+    <source>Lund</source><target>Ystad</target><routingCost>0</routingCost>
     <preInstalledModule><capacity>5</capacity><cost>100</cost></preInstalledModule>
     <additionalModules>
      <addModule><capacity>10</capacity><cost>20</cost></addModule>
@@ -30,8 +30,8 @@
  <demands>
   <demand id="D1">
    <source>Malmö</source><target>Lund</target>
-   <routingUnit>2</routingUnit><demandValue>6.5</demandValue>
-   <admissiblePaths><admissiblePath id="P_0"><linkId>ML</linkId></admissiblePath></admissiblePaths>
+   <routingUnit>1</routingUnit><demandValue>13</demandValue>
+   <admissiblePaths><admissiblePath id="P_0"><linkId>ML</linkId></admissiblePath><admissiblePath id="P_1"><linkId>YM</linkId><linkId>LY</linkId></admissiblePath></admissiblePaths>
   </demand>
   <demand id="D2">
    <source>Malmö</source><target>Ystad</target>

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable
 
 from meshwright.formats.values import UniqueNames
-from meshwright.model.instance import Demand, Link, Node
+from meshwright.model.instance import AdmissiblePath, Demand, Link, Node
 
 NORMAL_OPERATION = "NOS"
+DEFAULT_BACKUP = "DEFAULT_BACKUP"
 _FORBIDDEN = re.compile(r"[\s()#?\x00-\x1f\ufffe\uffff]+")
-_RESERVED = ("META", NORMAL_OPERATION)
+_RESERVED = ("META", NORMAL_OPERATION, DEFAULT_BACKUP)
 
 
-def sndlib_ids(items: Iterable[Node | Link | Demand]) -> dict[str, str]:
+def sndlib_ids(items: Iterable[Node | Link | Demand | AdmissiblePath]) -> dict[str, str]:
     """Map each id to itself if it is fit, else to a fit one. Networks and solutions agree on it."""
     ids = [item.id for item in items]
     wishes = {

@@ -7,9 +7,9 @@ from meshwright.formats.geography import Claim, Point
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted
 from meshwright.formats.sndlib.model import Model
-from meshwright.formats.sndlib.network import LinkRecord, Network
+from meshwright.formats.sndlib.network import DemandRecord, LinkRecord, Network
 from meshwright.formats.sndlib.tokens import Tokens
-from meshwright.model.instance import Instance, Node
+from meshwright.model.instance import AdmissiblePath, Instance, Node
 
 DEGREES_REMARK = "# The coordinates are geographical."
 _NAME = re.compile(r"^# network (.+)", re.MULTILINE)
@@ -69,16 +69,16 @@ def _demand(tokens: Tokens, network: Network) -> None:
     name = tokens.word("a demand's id")
     place = tokens.place
     ends = tokens.ends("a demand")
-    traffic = tokens.amount("the routing unit") * tokens.amount("the demand's value")
+    unit, value = tokens.amount("the routing unit"), tokens.amount("the demand's value")
     what = "the longest path (or UNLIMITED)"
     limit = tokens.word(what)
     hops = 0 if limit.upper() == "UNLIMITED" else values.count(limit, place, what)
-    network.add_demand(place, name, ends, traffic, hops)
+    network.add_demand(place, DemandRecord(name, *ends, unit, value, hops))
 
 
 def _paths(tokens: Tokens, network: Network) -> None:
-    tokens.word("a demand's id")
+    demand = tokens.word("a demand's id")
     for _ in tokens.entries("the demand's paths"):
-        tokens.word("a path's id")
-        tokens.words("the path's links", "a link's id")
-        network.has_admissible_paths = True
+        name = tokens.word("a path's id")
+        links = tokens.words("the path's links", "a link's id")
+        network.add_path(tokens.place, demand, AdmissiblePath(tuple(links), name))

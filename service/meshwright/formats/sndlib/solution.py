@@ -1,21 +1,25 @@
 """Read a solution, in either syntax, as a design for an instance."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from meshwright.formats import values
-from meshwright.formats.outside_design import Purchases
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal, some
-from meshwright.formats.sndlib.names import NORMAL_OPERATION, sndlib_ids
+from meshwright.formats.sndlib.names import DEFAULT_BACKUP, NORMAL_OPERATION, sndlib_ids
+from meshwright.formats.sndlib.paths import from_source
+from meshwright.formats.sndlib.solution_equipment import Module, carries, equipment_of
+from meshwright.formats.sndlib.solution_paths import Routings, as_traffic, paths_of
 from meshwright.formats.sndlib.tokens import Tokens
 from meshwright.formats.sndlib.xml_network import amount_in
 from meshwright.formats.xml_tree import Element
-from meshwright.model.design import Design, ItemKind
-from meshwright.model.instance import Demand, Instance, Link
-from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
+from meshwright.model.design import Design
+from meshwright.model.instance import Instance, Link
+from meshwright.model.loads import peak_loads
+from meshwright.model.scenario import Restoration, Routing, Scenario
+from meshwright.planning.bill import routing_cost
+
+_ONE_PLUS_ONE = Scenario(Restoration.DEDICATED, routing=Routing.SINGLE_PATH)
 
 
 def read_native_solution(text: str, instance: Instance, reading: Reading) -> Design:
@@ -28,7 +32,7 @@ def read_native_solution(text: str, instance: Instance, reading: Reading) -> Des
                 link = tokens.word("a link's id")
                 for _ in tokens.entries("the link's modules"):
                     capacity = tokens.amount("a module's capacity")
-                    count = values.count(tokens.word("its count"), tokens.place, "a module's count")
+                    count = tokens.amount("the module's count")
                     solution.install(tokens.place, link, capacity, count)
         elif values.keyword(tokens.next) == "routings":
             tokens.word("a section")
@@ -52,8 +56,7 @@ def read_xml_solution(root: Element, instance: Instance, reading: Reading) -> De
     for link in root.all("linkConfigurations", "linkConfiguration"):
         link.allow("installedModule")
         for module in link.children:
-            count = values.count(module.one("installCount").text, module.place, "<installCount>")
-            capacity = amount_in(module, "capacity")
+            capacity, count = amount_in(module, "capacity"), amount_in(module, "installCount")
             solution.install(module.place, link.attribute("linkId"), capacity, count)
     for routings in root.all("demandRoutings"):
         routings.allow("demandRouting")
@@ -70,14 +73,13 @@ def read_xml_solution(root: Element, instance: Instance, reading: Reading) -> De
 class _Solution:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._purchases = Purchases(instance)
         link_ids, demand_ids = sndlib_ids(instance.links), sndlib_ids(instance.demands)
         self._links = {key: link for link in instance.links for key in (link.id, link_ids[link.id])}
         self._demands = {
             key: demand for demand in instance.demands for key in (demand.id, demand_ids[demand.id])
         }
-        self._working: list[WorkingPath] = []
-        self._restored: dict[str, list[RestorationPath]] = defaultdict(list)
+        self._modules: list[Module] = []
+        self._routings = Routings()
         self._other_states: list[str] = []
 
     def _link(self, place: str, name: str) -> Link:
@@ -85,57 +87,50 @@ class _Solution:
             raise refusal(place, f"the instance has no link {quoted(name)}")
         return self._links[name]
 
-    def install(self, place: str, name: str, capacity: float, count: int) -> None:
-        """Buy the cheapest offer of this capacity: SNDlib knows modules by nothing else."""
-        link = self._link(place, name)
-        designs, modules = self._instance.link_offers(link)
-        offers = [(ItemKind.LINK_MODULE, offer) for offer in modules]
-        offers += [(ItemKind.LINK_DESIGN, offer) for offer in designs if count == 1 or not modules]
-        fitting = [
-            (link.price(offer), kind, offer.id)
-            for kind, offer in offers
-            if math.isclose(offer.capacity, capacity)
-        ]
-        if fitting:
-            _, kind, item = min(fitting)
-            self._purchases.add(place, kind, link.id, item, count)
-        elif count:
-            cause = f"link {quoted(name)} is offered nothing of capacity {values.spelt(capacity)}"
-            raise refusal(place, cause)
+    def install(self, place: str, name: str, capacity: float, count: float) -> None:
+        self._modules.append(Module(place, self._link(place, name), capacity, count))
 
     def route(self, place: str, state: str, name: str, links: Sequence[str], flow: float) -> None:
         if name not in self._demands:
             raise refusal(place, f"the instance has no demand {quoted(name)}")
         demand = self._demands[name]
-        path = _from_source(place, demand, [self._link(place, link) for link in links])
+        path = from_source(place, demand, [self._link(place, link) for link in links])
         if state.upper() == NORMAL_OPERATION:
-            self._working.append(WorkingPath(demand.id, path, flow))
+            routing = self._routings.normal
+        elif state.upper() == DEFAULT_BACKUP:
+            routing = self._routings.backups
         elif state in self._links:
-            restored = RestorationPath(demand.source, demand.target, path, flow, demand.id)
-            self._restored[self._links[state].id].append(restored)
+            routing = self._routings.failures[self._links[state].id]
         else:
             self._other_states.append(state)
+            return
+        flows = routing.setdefault(demand.id, {})
+        flows[path] = flows.get(path, 0.0) + flow
 
     def finish(self, reading: Reading) -> Design:
+        instance = self._instance
         if self._other_states:
             reading.warn(
                 "left out the routings of states that are no link's failure: "
                 + some(self._other_states)
             )
-        failures = tuple(
-            FailureRouting((link,), (), tuple(paths), f'link "{link}"')
-            for link, paths in self._restored.items()
+        as_traffic(instance, self._routings, reading)
+        paths = paths_of(instance, self._routings)
+        loads = peak_loads(instance, paths)
+        design = equipment_of(instance, self._modules, loads, reading)
+        scenario = paths.scenario
+        if scenario and scenario.restoration is Restoration.SHARED_BACKUP:
+            always_on = peak_loads(instance, replace(paths, scenario=_ONE_PLUS_ONE))
+            if carries(design, always_on):
+                scenario, loads = _ONE_PLUS_ONE, always_on
+        toll = routing_cost(instance, loads)
+        # Paths for stub release may be meant as path restoration too. Only a toll tells them apart.
+        if scenario == Scenario(Restoration.STUB_RELEASE) and not (toll and paths.failures):
+            scenario = None
+        return replace(
+            design,
+            cost=design.cost + toll,
+            working=paths.working,
+            failures=paths.failures,
+            scenario=scenario,
         )
-        return replace(self._purchases.design(), working=tuple(self._working), failures=failures)
-
-
-def _from_source(place: str, demand: Demand, links: Sequence[Link]) -> tuple[str, ...]:
-    """Return a path in order from the demand's source; undirected, it may be listed backwards."""
-    for order in (links, links[::-1]):
-        at: str | None = demand.source
-        for link in order:
-            at = link.target if at == link.source else link.source if at == link.target else None
-        if at == demand.target:
-            return tuple(link.id for link in order)
-    ends = f"{quoted(demand.source)} to {quoted(demand.target)}"
-    raise refusal(place, f"this path of demand {quoted(demand.id)} does not lead from {ends}")

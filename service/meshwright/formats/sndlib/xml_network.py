@@ -4,9 +4,9 @@ from meshwright.formats import values
 from meshwright.formats.geography import Claim, Point
 from meshwright.formats.reading import Reading
 from meshwright.formats.sndlib.model import Model
-from meshwright.formats.sndlib.network import LinkRecord, Network
+from meshwright.formats.sndlib.network import DemandRecord, LinkRecord, Network
 from meshwright.formats.xml_tree import Element
-from meshwright.model.instance import Instance, Node
+from meshwright.model.instance import AdmissiblePath, Instance, Node
 
 _CLAIMS = {"geographical": Claim.DEGREES, "pixel": Claim.PIXELS}
 
@@ -78,11 +78,19 @@ def _demand(element: Element, network: Network) -> None:
     hops = 0
     if (limit := element.optional("maxPathLength")) and limit.text.upper() != "UNLIMITED":
         hops = values.count(limit.text, limit.place, "<maxPathLength>")
-    network.has_admissible_paths |= any(element.all("admissiblePaths", "admissiblePath"))
-    network.add_demand(
-        element.place,
+    record = DemandRecord(
         element.attribute("id"),
-        (element.one("source").text, element.one("target").text),
-        amount_in(element, "routingUnit", 1.0) * amount_in(element, "demandValue"),
+        element.one("source").text,
+        element.one("target").text,
+        amount_in(element, "routingUnit", 1.0),
+        amount_in(element, "demandValue"),
         hops,
     )
+    network.add_demand(element.place, record)
+    for paths in element.all("admissiblePaths"):
+        paths.allow("admissiblePath")
+        for path in paths.children:
+            path.allow("linkId")
+            links = tuple(link.text for link in path.children)
+            name = path.attributes.get("id", "").strip()
+            network.add_path(path.place, record.id, AdmissiblePath(links, name))
