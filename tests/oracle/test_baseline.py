@@ -5,10 +5,10 @@ from dataclasses import replace
 import networkx
 import pytest
 
-from benchmarks.baseline import obstacle
-from benchmarks.measure import Run, run_baseline
+from benchmarks.baseline.forms import obstacle
+from benchmarks.measure import Run, contradict, run_baseline
 from benchmarks.networks import from_topohub, generated
-from benchmarks.solve import contradict, speed_up
+from benchmarks.solve import speed_up
 from meshwright.model.design import Status
 from meshwright.model.scenario import Limits
 from meshwright.model.validation import instance_problems
@@ -22,7 +22,9 @@ def modelled_cases(seeds):
         instance, scenario = random_case(seed)
         scenario = replace(scenario, given_paths=(), allow_unprotected=False)
         values = [demand.value for demand in instance.demands if demand.value]
-        if not obstacle(scenario) and max(values, default=0) <= 10 * min(values, default=0):
+        if not obstacle(instance, scenario) and max(values, default=0) <= 10 * min(
+            values, default=0
+        ):
             yield pytest.param(instance, scenario, id=f"{seed}-{scenario.restoration}")
 
 
