@@ -9,7 +9,7 @@ from meshwright.audit import added_cost, audit, equipment_faults
 from meshwright.model.design import BillItem, Change, CostBreakdown, Design, ItemKind, Status
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.instance import Card, Catalog, Instance, Link, LinkEquipment, Node, NodeDesign
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.scenario import Restoration, Routing, Scenario
 from meshwright.planning.bill import itemise
 
 INSTANCE = Instance(
@@ -110,3 +110,47 @@ def test_the_bill_and_the_changes_of_an_upgrade():
         Change(ItemKind.LINK_DESIGN, "AB", "line", 0, 1, 25),
         Change(ItemKind.LINK_MODULE, "AB", "wave", 5, 2, 0),
     )
+
+
+LEASED = replace(
+    INSTANCE,
+    links=(replace(INSTANCE.links[0], installed_capacity=0, capacity_cost=2, required=True),),
+)
+
+
+def leased(amount, chassis="small"):
+    return Equipment((NodeChoice("A", chassis),), (LinkChoice("AB", "", {}, amount, amount),))
+
+
+def test_linear_capacity_is_switched_takes_no_interfaces_and_meets_required():
+    assert equipment_faults(LEASED, leased(20)) == []
+    assert "switches 20" in equipment_faults(LEASED, leased(20.5))[0]
+    assert "is required" in equipment_faults(LEASED, leased(0))[0]
+    assert "capacity of -1" in equipment_faults(LEASED, leased(-1))[0]
+    assert "offered no linear capacity" in equipment_faults(INSTANCE, leased(1))[0]
+
+
+@pytest.mark.parametrize(
+    ("owned", "cost", "added"), [(0, 50 + 2 * 7.5, 7.5), (5, 2 * 2.5, 2.5), (9, 0, -1.5)]
+)
+def test_linear_capacity_pays_the_set_up_and_is_free_up_to_what_is_owned(owned, cost, added):
+    wanted = leased(7.5)
+    assert added_cost(LEASED, wanted, leased(owned)) == cost
+    scenario = replace(SCENARIO, existing=leased(owned))
+    billed = itemise(
+        LEASED, replace(DESIGN, nodes=wanted.nodes, links=wanted.links, scenario=scenario)
+    )
+    linear = 2 * max(added, 0)
+    assert billed.cost_breakdown == CostBreakdown(setup=cost - linear, linear_capacity=linear)
+    assert billed.bill_of_materials[-1] == BillItem(
+        ItemKind.LINEAR_CAPACITY, cost=linear, amount=7.5
+    )
+    assert billed.changes[-1] == Change(ItemKind.LINEAR_CAPACITY, "AB", cost=linear, amount=added)
+
+
+def test_the_routing_cost_of_routers_comes_from_given_peaks_or_else_from_the_stated_cost():
+    tolled = replace(INSTANCE, links=(replace(INSTANCE.links[0], routing_cost=3),))
+    design = replace(DESIGN, cost=COST + 6, scenario=replace(SCENARIO, routing=Routing.ECMP))
+    given = itemise(tolled, design, {"AB": 2})
+    assert given.bill_of_materials[-1] == BillItem(ItemKind.ROUTING, cost=6, amount=2)
+    assert itemise(tolled, design).cost_breakdown == given.cost_breakdown

@@ -1,5 +1,7 @@
 """Tiny networks written in a line: one letter names a node, and two name a link."""
 
+from dataclasses import replace
+
 from meshwright.model.instance import Catalog, Demand, Instance, Link, LinkEquipment, Node
 
 UNIT_MODULE = Catalog(link_modules=(LinkEquipment("unit", capacity=1, cost=1),))
@@ -23,3 +25,9 @@ def traffic(name: str, value: float = 1.0, **more) -> Demand:
 
 def route(links: str) -> tuple[str, ...]:
     return tuple(links.split())
+
+
+def with_links(instance: Instance, **changes: dict) -> Instance:
+    """Return the instance with some fields of the named links changed."""
+    links = tuple(replace(link, **changes.get(link.id, {})) for link in instance.links)
+    return replace(instance, links=links)

@@ -8,7 +8,7 @@ from meshwright.audit.concepts import Recovery
 from meshwright.audit.ecmp import Routers
 from meshwright.audit.question import Question
 from meshwright.audit.restoration import FailureAudit
-from meshwright.audit.topology import Outage
+from meshwright.audit.topology import Outage, when
 from meshwright.audit.traffic import FLOW_TOLERANCE, Traffic
 from meshwright.audit.working import Working
 from meshwright.model.design import Design
@@ -75,7 +75,7 @@ class FlowAudit:
             faults = list(state.faults(working, rerouted, detours.get(outage, ())))
             loads = ((link_of[channel], load) for channel, load in state.loads.items())
             for fault in dict.fromkeys([*faults, *self._overloads(traffic, loads)]):
-                yield f"when {name} fails, {fault}"
+                yield f"{when(name)}, {fault}"
 
     def _by_outage(
         self, failures: Sequence[FailureRouting]
@@ -100,15 +100,15 @@ class FlowAudit:
         yield from self._by_outage(routing.failures)[1]
         routers = Routers(question.instance, self._capacity, traffic.of)
         states = {question.topology.outage((), ()): "in normal operation"}
-        states |= {outage: f"when {name} fails" for outage, name in question.outages.items()}
-        for outage, when in states.items():
+        states |= {outage: when(name) for outage, name in question.outages.items()}
+        for outage, occasion in states.items():
             loads, parted = routers.state(outage)
             for demand in parted:
                 if demand not in question.given_up.get(outage, ()):
-                    yield f'{when}, no built links join the ends of demand "{demand}"'
+                    yield f'{occasion}, no built links join the ends of demand "{demand}"'
             by_link = zip(routers.arc_link, loads.tolist(), strict=True)
             for fault in dict.fromkeys(self._overloads(traffic, by_link)):
-                yield f"{when}, {fault}"
+                yield f"{occasion}, {fault}"
 
     def _overloads(self, traffic: Traffic, loads: Iterable[tuple[str, float]]) -> Iterator[str]:
         """Yield the loads that do not fit, and keep the peaks."""

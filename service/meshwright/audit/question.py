@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from meshwright.audit.concepts import Recovery, demand_rule, scenario_rule
 from meshwright.audit.fixed import fixed_shares
-from meshwright.audit.topology import Outage, Topology
+from meshwright.audit.topology import Outage, Topology, when
 from meshwright.audit.traffic import traffic_by_matrix
 from meshwright.model.design import Unprotected
 from meshwright.model.instance import Instance
@@ -39,6 +39,6 @@ class Question:
         true = {(d, self.outages[outage]) for outage, ids in self.given_up.items() for d in ids}
         listed = {(entry.demand, name) for entry in unprotected for name in entry.failures}
         for demand, name in sorted(true - listed):
-            yield f'demand "{demand}" is given up when {name} fails, but not listed as unprotected'
+            yield f'demand "{demand}" is given up {when(name)}, but not listed as unprotected'
         for demand, name in sorted(listed - true):
             yield f'demand "{demand}" is listed as unprotected against {name}, but must not be'

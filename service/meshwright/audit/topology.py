@@ -159,6 +159,11 @@ class Topology:
         return first, last
 
 
+def when(name: str) -> str:
+    """Return the words for the occasion of a named state."""
+    return f"when {name} {'fail' if name.startswith('links') else 'fails'}"
+
+
 def _closure(root: str, neighbours: dict[str, list[str]]) -> set[str]:
     seen, waiting = {root}, [root]
     while waiting:

@@ -45,7 +45,7 @@ def _broken_limit(route: Sequence[Link], demand: Demand) -> str:
         return f"has {len(route)} links, over its hop limit of {demand.hop_limit}"
     figures = [demand.max_delay_ms]
     figures += [link.length_km if link.delay_ms is None else link.delay_ms for link in route]
-    if all(map(is_number, figures)):
+    if all(figure is not None and is_number(figure) and figure >= 0 for figure in figures):
         delay = sum(link.delay or 0.0 for link in route)
         if delay > longest_delay(demand.max_delay_ms):
             return f"takes {delay:.10g} ms, over its max_delay_ms of {demand.max_delay_ms:.10g}"
