@@ -1,7 +1,8 @@
 """Which cells of a study relax which."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
+from random import Random
 
 import pytest
 
@@ -9,6 +10,11 @@ from meshwright.analysis.study.ordering import Ordering, rank
 from meshwright.model.instance import AdmissiblePath, Demand, Instance
 from meshwright.model.paths import WorkingPath
 from meshwright.model.scenario import FailureKind, Restoration, Routing, Scenario, WorkingPaths
+from meshwright.model.validation import scenario_problems
+from tests.model.sketches import sketch, traffic
+from tests.oracle.comparison import at_most, proven_cost
+from tests.oracle.families import FAMILIES
+from tests.oracle.oracle import optimum
 
 LINKS, NODES, GROUPS, PAIRS = FailureKind
 PLAIN = Ordering.of(Instance())
@@ -70,3 +76,36 @@ def test_the_ordering_is_transitive_and_the_rank_follows_it():
     for one, two in pairs:
         assert all((one, three) in pairs for three in cells if (two, three) in pairs)
         assert rank(one) < rank(two) or (two, one) in pairs
+
+
+def check_against_oracle(family, seed):
+    """Hold every step among a case's cells against their optima, and count the steps."""
+    random = Random(seed)
+    instance, base, *_ = FAMILIES[family](seed)
+    cells = [replace(base, restoration=concept) for concept in Restoration]
+    cells += [
+        replace(base, demand_scale=base.demand_scale * random.uniform(0.4, 1)),
+        replace(base, failures=random.choice([(LINKS,), (NODES,), (LINKS, NODES), (PAIRS,)])),
+        replace(base, working_paths=random.choice([WorkingPaths.JOINT, WorkingPaths.HOPS])),
+    ]
+    valid = [cell for cell in cells if not scenario_problems(instance, cell)]
+    solved = [(cell, proven_cost(optimum(instance, cell))) for cell in valid]
+    ordering, steps = Ordering.of(instance), 0
+    for (easier, low), (harder, high) in permutations(solved, 2):
+        if easier != harder and ordering.relaxes(easier, harder):
+            assert at_most(low, high), (easier, harder)
+            steps += 1
+    return steps
+
+
+@pytest.mark.parametrize("family", ["carrier", "whole", "ecmp"])
+def test_no_easier_cell_costs_more(family):
+    assert sum(check_against_oracle(family, seed) for seed in range(3)) > 0
+
+
+def test_why_a_restored_delay_limit_takes_reservation_out_of_the_order():
+    # No path from A to B takes under 1 ms, and the failure of C hits no traffic.
+    plain = sketch("AB BC CA", replace(traffic("AB"), max_restored_delay_ms=0.5))
+    instance = replace(plain, links=tuple(replace(link, delay_ms=1.0) for link in plain.links))
+    assert optimum(instance, Scenario(Restoration.STUB_RELEASE, (NODES,))).found
+    assert not optimum(instance, Scenario(Restoration.RESERVATION, (NODES,))).found

@@ -5,16 +5,19 @@ from dataclasses import replace
 
 import pytest
 
+from meshwright.cli.compare_summary import summarise_study
 from meshwright.cli.sections import MOST_ROWS
 from meshwright.cli.summary import summarise, verdict
-from meshwright.cli.terminal import figure, percent, printable, table
+from meshwright.cli.terminal import figure, percent, printable, say, table
 from meshwright.interruption import run_interruptibly
 from meshwright.model.design import Design, Reason, Status
 from meshwright.model.equipment import Equipment, LinkChoice
-from meshwright.model.scenario import Scenario
+from meshwright.model.scenario import Scenario, WorkingPaths
+from meshwright.model.study import Cell, Study
 from meshwright.planning.bill import itemise
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum
+from tests.report import carrier
 
 
 def test_control_characters_are_spelt_out_and_other_scripts_kept():
@@ -66,9 +69,32 @@ def test_the_summary_of_an_upgrade_has_links_bill_changes_and_what_is_unprotecte
     lines = [" ".join(line.split()) for line in summarise(instance, design)]
     assert lines[0] == "sketch: 4 nodes, 4 candidate links, 1 demand"
     # Restoring the hit flow from end to end takes the link CD a second time.
-    assert '- "AD": link "CD"' in lines
-    assert "link module unit 9 (1 owned) 8" in lines
-    assert "CD add 2 link module unit 2" in lines
+    assert '- link "CD": traffic of 2 in 1 demand (AD)' in lines
+    assert "link module unit 8 1 8" in lines
+    assert "CD add 2 x unit 2" in lines
+
+
+def test_the_summary_of_a_carriers_design():
+    design = replace(carrier.DESIGN, warnings=("it is rounded",))
+    lines = [" ".join(line.split()) for line in summarise(carrier.INSTANCE, design)]
+    assert lines[0].endswith("2 one-way demands, 2 traffic matrices; traffic in Gbps, costs in EUR")
+    assert {
+        "Optimal: cost 78 EUR, proven to be the least.",
+        "- it is rounded",
+        "L1 (A - B) 1 x line 10 80% 80%",
+        "L3 (A - C) 8 by the unit 8 100% 100%",
+        "backup or restoration there 2 600 3",
+        "capacity by the unit 8 24",
+        "routing of peak load 8 4",
+    } <= set(lines)
+
+
+def test_no_line_runs_on_whatever_the_names(capsys):
+    names = [f"demand {number}" for number in range(300)]
+    say([f"  - {', '.join(names)}", *table([("x" * 2000, "1")], "<>")])
+    output = capsys.readouterr().out
+    assert max(map(len, output.splitlines())) <= 100
+    assert ", ".join(names) in " ".join(output.split())
 
 
 def test_a_long_list_says_how_much_is_left_out():
@@ -89,3 +115,11 @@ def test_ctrl_c_asks_the_work_to_stop_and_returns_its_result():
 def test_an_error_of_the_work_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         run_interruptibly(lambda: 1 / 0, threading.Event())
+
+
+def test_a_study_of_an_upgrade_shows_the_extra_cost_of_fixed_paths():
+    owned = Equipment(links=(LinkChoice("AB", modules={"unit": 1}),))
+    joint = Cell(Scenario(existing=owned), Status.OPTIMAL, 40, 40)
+    fixed = Cell(replace(joint.scenario, working_paths=WorkingPaths.HOPS), Status.OPTIMAL, 50, 50)
+    lines = summarise_study(sketch("AB"), Study((joint, fixed)))
+    assert lines[-1].split() == ["links", "path", "1", "+25.0%"]

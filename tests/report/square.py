@@ -1,4 +1,4 @@
-"""A network small enough to work out by hand, with a design, an evaluation and a study.
+"""A network small enough to work out by hand, with results of every kind.
 
 A --- B     A/C sends 6 over B, and A/B sends 3. Each side has a capacity of 10 and costs 100.
 |  \\  |     The diagonal is not built. Each site has a chassis for 50 and one card for 10,
@@ -10,6 +10,7 @@ from dataclasses import replace
 from meshwright.model.design import Design, Reason, Status
 from meshwright.model.equipment import LinkChoice, NodeChoice
 from meshwright.model.evaluation import Breakage, Evaluation, LostTraffic
+from meshwright.model.growth import GrowthPlan, Period, Schedule
 from meshwright.model.instance import (
     Card,
     Catalog,
@@ -72,6 +73,37 @@ BROKEN = Evaluation(
 )
 SHORT = Reason("Only 10 can leave A.", ('link "AB"',), ("A/C", "A/B"), ("DA",), ("A",), 80)
 INFEASIBLE = Design(Status.INFEASIBLE, scenario=Scenario(demand_scale=10), reasons=(SHORT,))
+
+# Year 1 builds A-B-C for 2 * 100 + 3 * 60. Year 2 doubles the traffic, and needs the way over D.
+_FIRST = Design(
+    Status.FEASIBLE,
+    cost=380,
+    nodes=DESIGN.nodes[:3],
+    links=DESIGN.links[:2],
+    working=DESIGN.working,
+    scenario=Scenario(Restoration.NONE),
+)
+_SECOND = replace(
+    _FIRST,
+    cost=260,
+    nodes=DESIGN.nodes,
+    links=DESIGN.links,
+    working=(
+        WorkingPath("A/C", ("AB", "BC"), 4),
+        WorkingPath("A/C", ("DA", "CD"), 8),
+        WorkingPath("A/B", ("AB",), 6),
+    ),
+    scenario=Scenario(Restoration.NONE, demand_scale=2, existing=_FIRST.equipment),
+)
+SCHEDULE = Schedule(
+    Status.FEASIBLE,
+    cost=380 + 260 / 1.3,
+    lower_bound=435,
+    gap=0.25,
+    periods=(_FIRST, _SECOND),
+    plan=GrowthPlan((Period(1), Period(2)), discount=0.3),
+    year_by_year_cost=600,
+)
 STUDY = Study(
     cells=(
         Cell(Scenario(), Status.OPTIMAL, 640, 640, 160, 160, 160),

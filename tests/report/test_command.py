@@ -8,7 +8,7 @@ from meshwright.cli.main import main
 from meshwright.formats.documents import dump_document
 from meshwright.model.evaluation import Evaluation
 from tests.report.pages import Page
-from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, STUDY
+from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, SCHEDULE, STUDY
 
 BARE = replace(DESIGN, scenario=None, bill_of_materials=(), cost_breakdown=None)
 STATED = "--restoration path --failures links,nodes"
@@ -40,8 +40,9 @@ def report(tmp_path, capsys):
         (INFEASIBLE, "No design can do this"),
         (BROKEN, "This network does not survive"),
         (STUDY, "Concept study"),
+        (SCHEDULE, "The best schedule found"),
     ],
-    ids=["design", "response", "infeasible", "evaluation", "study"],
+    ids=["design", "response", "infeasible", "evaluation", "study", "schedule"],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_the_result_is_known_by_its_content(report, result, words, encoding):
@@ -70,6 +71,8 @@ def test_flags_that_agree_with_the_file_are_welcome(report):
         (STUDY, "--scale 2", "records its own scenario"),
         (replace(DESIGN, cost=600), "", "not a valid design"),
         (Evaluation(True, replace(DESIGN, failures=())), "", "does not hold for this instance"),
+        (replace(SCHEDULE, cost=500), "", "does not hold for this instance"),
+        (replace(SCHEDULE, plan=None), "", "plan.periods"),
         (Evaluation(), "", "design: is missing"),
         (INSTANCE, "", "is an instance"),
         ('{"cells": [{"statis": 1}]}', "", "statis"),

@@ -12,7 +12,7 @@ from tests.report.square import INSTANCE
 
 
 def points(instance):
-    return {site.id: (site.x, site.y) for site in draw(instance, {}).sites}
+    return {site.id: (site.x, site.y) for site in draw(instance).sites}
 
 
 def at(*places):
@@ -46,27 +46,35 @@ def test_a_ring_without_coordinates_is_drawn_as_a_ring():
     assert max(sides) == pytest.approx(min(sides), rel=0.02)
     across = math.dist(site["0"], site["4"])
     assert across == pytest.approx(sides[0] / math.sin(math.pi / 8), rel=0.02)
-    assert "Schematic" in draw(ring, {}).note
+    assert "Schematic" in draw(ring).note
 
 
 def test_a_site_without_coordinates_stands_between_its_neighbours_and_is_owned_up_to():
     partial = replace(INSTANCE, nodes=(*INSTANCE.nodes[:3], Node("D")))
     site = points(partial)
     assert math.dist(site["D"], site["A"]) == pytest.approx(math.dist(site["D"], site["C"]), abs=1)
-    assert "1 site without coordinates" in draw(partial, {}).note
+    assert "1 site without coordinates" in draw(partial).note
 
 
 def test_parallel_links_bow_apart_whichever_way_they_point():
     twins = replace(INSTANCE, links=(Link("one", "A", "B"), Link("two", "B", "A")))
-    one, two = draw(twins, {"one": 40, "two": 10}).links
-    assert abs(one.y - two.y) > one.width
-    assert one.width == 2 * two.width
+    drawing = draw(twins, 40)
+    one, two = drawing.links
+    assert abs(one.y - two.y) > drawing.link_width(40) == 2 * drawing.link_width(10)
+
+
+def test_the_arrow_of_a_one_way_link_points_to_its_target():
+    east, west = Link("east", "A", "B", one_way=True), Link("west", "C", "D", one_way=True)
+    back = Link("back", "D", "A", one_way=True)
+    links = draw(replace(INSTANCE, links=(east, west, back, Link("both", "B", "C")))).links
+    turns = [int(link.arrow.split("rotate(")[1][:-1]) % 360 for link in links[:3]]
+    assert (turns, links[3].arrow) == ([0, 180, 270], "")
 
 
 def test_coastlines_are_left_out_where_they_would_be_too_coarse():
-    assert draw(at((-9.1, 38.7), (2.2, 41.4)), {}).land
-    assert not draw(at((-9.1, 38.7), (-9.2, 38.8)), {}).land
-    assert not draw(at((-40, 30), (-36, 33)), {}).land  # the open Atlantic
+    assert draw(at((-9.1, 38.7), (2.2, 41.4))).land
+    assert not draw(at((-9.1, 38.7), (-9.2, 38.8))).land
+    assert not draw(at((-40, 30), (-36, 33))).land  # the open Atlantic
 
 
 def test_no_site_or_one_is_no_trouble():

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from meshwright.model.failures import failure_states
 from meshwright.model.scenario import Restoration
 from meshwright.report.outages import name_failures, outages
 from tests.report.square import DESIGN, INSTANCE, SCENARIO
@@ -12,7 +13,10 @@ from tests.report.square import DESIGN, INSTANCE, SCENARIO
 def outage(name, concept, instance=INSTANCE):
     scenario = replace(SCENARIO, restoration=concept)
     design = name_failures(instance, scenario, replace(DESIGN, scenario=scenario))
-    return next(one for one in outages(instance, scenario, design, ()) if one.state.name == name)
+    states = failure_states(instance, scenario)
+    return next(
+        one for one in outages(instance, scenario, design, states) if one.state.name == name
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,18 @@
 """What the page says, against the hand arithmetic of the square."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
-from meshwright.model.design import Design, Status, Unprotected
+from meshwright.model.design import Design, ItemKind, Status, Unprotected
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.evaluation import Breakage, Evaluation
-from meshwright.model.scenario import Scenario
+from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from meshwright.model.study import Cell, Study
 from meshwright.planning.bill import itemise
-from meshwright.report import render_report
+from meshwright.report import render_report, wording
 from meshwright.report.figures import amount, gap_percent, percent
 from tests.report.pages import page_of
 from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, SCENARIO, STUDY
@@ -79,8 +80,40 @@ def test_failures_tell_restored_traffic_from_traffic_that_ends_at_the_dead_site(
 def test_unprotected_demands_are_listed_and_not_counted_as_restored():
     page = page_of(INSTANCE, replace(DESIGN, unprotected=(Unprotected("A/B", ('link "AB"',)),)))
     assert "1 demand cannot be protected" in page.text
-    assert page.rows["unprotected"][1] == ["A/B", 'link "AB"']
-    assert page.rows["failures"][1][-2:] == ["6", "3"]
+    assert page.rows["unprotected"][1] == ['link "AB"', "3", "A/B"]
+    assert "Failures survived 7 of 8 1 cuts traffic off" in page.text
+    assert {row[0]: row[-2:] for row in page.rows["failures"]}['link "AB"'] == ["6", "3"]
+
+
+def test_the_failure_of_a_link_that_is_not_built_is_not_counted():
+    page = page_of(INSTANCE, DESIGN)
+    assert "Failures survived 8 of 8 but for a failed site's traffic" in page.text
+    assert 'link "AC"' not in page.text
+
+
+def test_of_link_pairs_only_those_of_built_links_count():
+    # Of the 4 sides and their 6 pairs, two pairs leave A/B without a route, with or without AC.
+    pairs = Scenario(failures=(FailureKind.LINK_PAIRS,), allow_unprotected=True)
+    cuts = ('links "AB" and "BC"', 'links "AB" and "DA"', 'links "AB" and "AC"')
+    design = replace(DESIGN, scenario=pairs, unprotected=(Unprotected("A/B", cuts),))
+    page = page_of(INSTANCE, design)
+    assert "Any one link or link pair may fail." in page.text
+    assert "Failures survived 8 of 10 2 cut traffic off" in page.text
+    assert [row[0] for row in page.rows["unprotected"][1:]] == list(cuts[:2])
+
+
+def test_the_page_has_its_date_units_and_warnings():
+    stated = replace(INSTANCE, traffic_unit="Gbps", currency="EUR")
+    page = page_of(stated, replace(DESIGN, warnings=("2 demands are rounded up",)))
+    assert re.search(r"\d+ [A-Z][a-z]+ 20\d\d · Traffic in Gbps, costs in EUR", page.text)
+    assert "costs 640 EUR" in page.text
+    assert "Note. 2 demands are rounded up" in page.text
+    assert page.rows["links"][0][3:5] == ["Cost (EUR)", "Capacity (Gbps)"]
+
+
+def test_every_concept_kind_of_item_and_kind_of_failure_has_its_words():
+    tables = wording.CONCEPTS, wording.ITEM_KINDS, wording.FAILING
+    assert list(map(set, tables)) == list(map(set, (Restoration, ItemKind, FailureKind)))
 
 
 def test_an_upgrade_charges_only_what_is_added():
@@ -89,7 +122,9 @@ def test_an_upgrade_charges_only_what_is_added():
         DESIGN, cost=100, lower_bound=None, scenario=replace(SCENARIO, existing=owned)
     )
     rows = page_of(INSTANCE, itemise(INSTANCE, upgrade)).rows
-    assert rows["changes"][1:] == [["DA", "line", "Link designs", "0", "1", "100"]]
+    assert rows["changes"][1:] == [["DA", "1 × line", "100"], ["Total", "100"]]
+    assert rows["bill"][0] == ["Item", "Kind", "To buy", "Owned", "Cost"]
+    assert ["line", "Link designs", "1", "3", "100"] in rows["bill"]
     assert [row[3] for row in rows["links"][1:]] == ["0", "0", "0", "100"]
     assert [row[-1] for row in rows["sites"][1:]] == ["0"] * 4
 

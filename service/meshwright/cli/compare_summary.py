@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
-from meshwright.analysis.study.findings import extra_cost
+from meshwright.analysis.study.findings import extra_cost, grouped
 from meshwright.analysis.study.spans import Span, written
 from meshwright.cli.sections import section
 from meshwright.cli.summary import describe_instance, describe_scenario
@@ -13,6 +12,8 @@ from meshwright.model.design import Status
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import WorkingPaths
 from meshwright.model.study import Cell, Study
+from meshwright.report.figures import bracketed
+from meshwright.report.names import Names
 
 
 def summarise_study(instance: Instance, study: Study) -> list[str]:
@@ -21,7 +22,9 @@ def summarise_study(instance: Instance, study: Study) -> list[str]:
     if study.reference:
         lines.append(f"{describe_scenario(study.reference.scenario)}: {_cost(study.reference)}")
     is_relative = bool(study.reference and study.reference.cost)
-    heading = "Cost, where that without restoration at scale 1 is 100" if is_relative else "Cost"
+    heading = bracketed("Cost", instance.currency)
+    if is_relative:
+        heading = "Cost, where that without restoration at scale 1 is 100"
     weights = list(dict.fromkeys(cell.scenario.working_paths for cell in study.cells))
     has_joint = WorkingPaths.JOINT in weights
     for weight in [WorkingPaths.JOINT] if has_joint else weights:
@@ -31,7 +34,8 @@ def summarise_study(instance: Instance, study: Study) -> list[str]:
     if has_joint and len(weights) > 1:
         lines += ["", "Extra cost of fixed working paths over joint ones", *_by_weight(study.cells)]
     lines += section("Findings", [f"  - {finding}" for finding in study.findings])
-    return lines + section("Why cells are infeasible", _reasons(study.cells))
+    reasons = list(map(Names(instance).spell_out, _reasons(study.cells)))
+    return lines + section("Why cells are infeasible", reasons)
 
 
 def _by_scale(cells: Sequence[Cell], text: Callable[[Cell], str]) -> list[str]:
@@ -45,18 +49,17 @@ def _by_scale(cells: Sequence[Cell], text: Callable[[Cell], str]) -> list[str]:
 
 
 def _by_weight(cells: Sequence[Cell]) -> list[str]:
-    joint = {cell.scenario: cell for cell in cells}
     weights: dict[str, None] = {}
-    rows: dict[tuple[str, ...], list[str]] = {}
-    for cell in cells:
-        scenario = cell.scenario
-        if scenario.working_paths is not WorkingPaths.JOINT:
-            weights[scenario.working_paths] = None
-            key = ",".join(scenario.failures), scenario.restoration, figure(scenario.demand_scale)
-            base = joint[replace(scenario, working_paths=WorkingPaths.JOINT)]
-            rows.setdefault(key, list(key)).append(_extra(cell, base))
+    rows = []
+    for case in grouped(cells, "working_paths"):
+        fixed = {cell.scenario.working_paths: cell for cell in case}
+        joint = fixed.pop(WorkingPaths.JOINT)
+        weights = dict.fromkeys(fixed)
+        scenario = joint.scenario
+        place = ",".join(scenario.failures), scenario.restoration, figure(scenario.demand_scale)
+        rows.append([*place, *(_extra(cell, joint) for cell in fixed.values())])
     header = ["failures", "restoration", "scale", *weights]
-    return table([header, *rows.values()], "<<>" + ">" * len(weights))
+    return table([header, *rows], "<<>" + ">" * len(weights))
 
 
 def _extra(cell: Cell, base: Cell) -> str:

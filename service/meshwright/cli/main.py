@@ -19,7 +19,7 @@ COMMANDS = {
     "solve": "find the cheapest design that survives the failures",
     "evaluate": "tell whether given equipment survives, and with what margin",
     "compare": "compare restoration concepts, failures, demand scales and working paths",
-    "report": "write a design, study or evaluation as one HTML page",
+    "report": "write a design, evaluation, study or schedule as one HTML page",
     "validate": "list every problem in an instance",
     "convert": "turn a network or a design from one file format into another",
     "template": "write a filled-in workbook or CSV folder to start from",

@@ -1,11 +1,11 @@
-"""`meshwright report`: write a design, an evaluation or a study as one HTML page."""
+"""`meshwright report`: write a design, an evaluation, a study or a schedule as one HTML page."""
 
 import argparse
 import math
 from collections import defaultdict
 from dataclasses import replace
 
-from meshwright.audit import audit
+from meshwright.audit import audit, audit_schedule
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, read_instance
 from meshwright.cli.options import add_scenario_arguments, scenario_from
@@ -17,15 +17,17 @@ from meshwright.formats.refusal import refusal
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Restoration, Scenario
 from meshwright.model.study import Study
+from meshwright.model.traffic import carried_traffic
 from meshwright.model.validation import instance_problems
 from meshwright.planning.bill import itemise
 from meshwright.report.outages import name_failures
 from meshwright.report.reading import load_result
 from meshwright.report.references import reference_problems
-from meshwright.report.saving import is_page, save_page
+from meshwright.report.saving import Result, is_page, save_page
 
 _MOST_FAULTS_SHOWN = 10
 _EVALUATE = "`meshwright evaluate` judges any equipment, and its output can be reported"
@@ -34,7 +36,9 @@ _EVALUATE = "`meshwright evaluate` judges any equipment, and its output can be r
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
-    parser.add_argument("result", metavar="RESULT", help="a design, an evaluation or a study")
+    parser.add_argument(
+        "result", metavar="RESULT", help="what solve, evaluate, compare or grow has written"
+    )
     parser.add_argument(
         "--output",
         "-o",
@@ -91,10 +95,12 @@ def _stated_scenario(arguments: argparse.Namespace, imported: Imported) -> Scena
 
 
 def _refuse_other_scenario(
-    arguments: argparse.Namespace, instance: Instance, result: Design | Evaluation | Study
+    arguments: argparse.Namespace, instance: Instance, result: Result
 ) -> None:
     if isinstance(result, Study):
         recorded = [cell.scenario for cell in result.cells]
+    elif isinstance(result, Schedule):
+        recorded = [_schedule_scenario(result)] if result.periods else []
     else:
         design = result.design if isinstance(result, Evaluation) else result
         recorded = [design.scenario] if design and design.scenario else []
@@ -109,7 +115,19 @@ def _refuse_other_scenario(
             )
 
 
-def _check(name: str, instance: Instance, result: Design | Evaluation) -> None:
+def _schedule_scenario(schedule: Schedule) -> Scenario:
+    """Return the scenario that was asked of all periods, before their own scales."""
+    periods = schedule.plan.periods if schedule.plan else ()
+    first = schedule.periods[0].scenario or Scenario()
+    scales = [
+        design.scenario.demand_scale / period.scale
+        for design, period in zip(schedule.periods, periods, strict=False)
+        if design.scenario and period.scale
+    ]
+    return replace(first, demand_scale=scales[0] if scales else 1.0)
+
+
+def _check(name: str, instance: Instance, result: Design | Evaluation | Schedule) -> None:
     """Refuse a result whose page would claim what is not so."""
     problems = reference_problems(instance, result)
     faults = [str(problem) for problem in problems]
@@ -120,6 +138,9 @@ def _check(name: str, instance: Instance, result: Design | Evaluation) -> None:
     elif not faults and isinstance(result, Evaluation) and result.survives and result.design:
         faults = _design_faults(instance, result.design)
         advice = "does not hold for this instance. Run `meshwright evaluate` again"
+    elif not faults and isinstance(result, Schedule) and result.plan and result.found:
+        faults = audit_schedule(instance, _schedule_scenario(result), result.plan, result)
+        advice = "does not hold for this instance. Run `meshwright grow` again"
     if len(faults) > _MOST_FAULTS_SHOWN:
         faults[_MOST_FAULTS_SHOWN:] = [f"and {len(faults) - _MOST_FAULTS_SHOWN:,} more"]
     if faults:
@@ -138,7 +159,7 @@ def _design_faults(instance: Instance, design: Design) -> list[str]:
     for path in design.working:
         routed[path.demand] += path.flow
     for demand in instance.demands:
-        wanted, carried = demand.value * scenario.demand_scale, routed[demand.id]
+        wanted, carried = carried_traffic(demand, demand.value, scenario), routed[demand.id]
         if carried > wanted and not math.isclose(carried, wanted, rel_tol=1e-4):
             faults.append(
                 f'demand "{demand.id}" is {figure(wanted)}, '

@@ -3,10 +3,14 @@
 import math
 import os
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 _DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+_LONGEST_LINE, _FOLDED_WIDTH = 240, 100
+"""A line up to the first length stays whole, for `grep`. A longer one is folded to the second."""
+_LONGEST_CELL = 80
 
 
 def printable(text: str) -> str:
@@ -23,9 +27,15 @@ def _is_control(char: str) -> bool:
 def say(lines: Iterable[str]) -> None:
     """Print a result. A reader that has seen enough, such as `head`, is no error."""
     try:
-        print("\n".join(map(printable, lines)), flush=True)
+        print("\n".join(map(_folded, map(printable, lines))), flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _folded(line: str) -> str:
+    if len(line) <= _LONGEST_LINE:
+        return line
+    return textwrap.fill(line, _FOLDED_WIDTH, subsequent_indent="    ", break_on_hyphens=False)
 
 
 def complain(lines: Iterable[str]) -> None:
@@ -57,7 +67,7 @@ def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     """Lay out indented rows. `align` has a "<" or a ">" for each column."""
     from rich.cells import cell_len
 
-    cells = [[printable(cell) for cell in row] for row in rows]
+    cells = [[_shortened(printable(cell)) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 
     def pad(cell: str, width: int, side: str) -> str:
@@ -65,3 +75,7 @@ def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
         return cell + space if side == "<" else space + cell
 
     return [("  " + "  ".join(map(pad, row, widths, align))).rstrip() for row in cells]
+
+
+def _shortened(cell: str) -> str:
+    return cell if len(cell) <= _LONGEST_CELL else cell[: _LONGEST_CELL - 3] + "..."

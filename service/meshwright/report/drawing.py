@@ -29,13 +29,13 @@ class SiteShape:
 
 @dataclass(frozen=True, slots=True)
 class LinkShape:
-    """A link's SVG path, its middle, and its width, which is 0 if it has no capacity."""
+    """A link's SVG path and its middle. `arrow` places and turns the mark of a one-way link."""
 
     id: str
     path: str
     x: float
     y: float
-    width: float
+    arrow: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,22 +49,27 @@ class Drawing:
     sites: list[SiteShape]
     links: list[LinkShape]
     note: str
+    largest_capacity: float
+
+    def link_width(self, capacity: float) -> float:
+        """Return a width that grows with the square root of the capacity, and is 0 without any."""
+        share = share_of(capacity, self.largest_capacity)
+        return round(max(3.0, math.sqrt(share) * (10 if self.dense else 15)), 1) if share else 0.0
 
 
-def draw(instance: Instance, capacities: Mapping[str, float]) -> Drawing:
-    """Return the map. A link's width grows with the square root of its capacity."""
+def draw(instance: Instance, largest_capacity: float = 0.0) -> Drawing:
+    """Return the map, on which a link of `largest_capacity` is the widest."""
     layout = lay_out(instance)
     names = [node.id for node in instance.nodes]
     dense = len(names) > _FEW_SITES
-    largest = max(capacities.values(), default=0.0)
     curves = _curves(instance, dict(zip(names, layout.points, strict=True)))
     links = []
     for link, curve in zip(instance.links, curves, strict=True):
         start, control, end = (f"{x:.1f},{y:.1f}" for x, y in curve)
         x, y = (np.array([0.25, 0.5, 0.25]) @ curve).round(1).tolist()
-        share = share_of(capacities.get(link.id, 0.0), largest)
-        width = max(3.0, math.sqrt(share) * (10 if dense else 15)) if share else 0.0
-        links.append(LinkShape(link.id, f"M{start}Q{control} {end}", x, y, round(width, 1)))
+        # Curves start at the end whose name comes first.
+        arrow = _arrow(curve if link.source < link.target else curve[::-1]) if link.one_way else ""
+        links.append(LinkShape(link.id, f"M{start}Q{control} {end}", x, y, arrow))
 
     steps = np.linspace(0, 1, 24)[:, None]
     along = np.hstack([(1 - steps) ** 2, 2 * steps * (1 - steps), steps**2])
@@ -76,7 +81,14 @@ def draw(instance: Instance, capacities: Mapping[str, float]) -> Drawing:
     ]
     land = land_outline(layout.projection, layout.height)
     note = _note(instance, geographic=layout.projection is not None, land=bool(land))
-    return Drawing(WIDTH, layout.height, dense, land, sites, links, note)
+    return Drawing(WIDTH, layout.height, dense, land, sites, links, note, largest_capacity)
+
+
+def _arrow(curve: Points) -> str:
+    """Return the SVG transform to a quarter of the way along a curve, clear of its tag."""
+    x, y = np.array([9, 6, 1]) / 16 @ curve
+    dx, dy = np.array([-3, 2, 1]) @ curve
+    return f"translate({x:.1f} {y:.1f}) rotate({math.degrees(math.atan2(dy, dx)):.0f})"
 
 
 def _curves(instance: Instance, points: Mapping[str, Points]) -> Points:

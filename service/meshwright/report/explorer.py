@@ -3,59 +3,80 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from meshwright.model.design import Design, Reason
+from meshwright.model.concepts import Release, concept_for
+from meshwright.model.design import Reason
 from meshwright.model.evaluation import Breakage
 from meshwright.model.failures import FailureState, failure_states
 from meshwright.model.instance import Instance
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.scenario import Routing
+from meshwright.report.cases import Case
+from meshwright.report.drawing import Drawing
+from meshwright.report.marks import link_marks, sites_bought_for
+from meshwright.report.names import Names
 from meshwright.report.outages import Outage
-from meshwright.report.tables import LinkRow
 
 Json = dict[str, Any]
 
+_MOST_ENTRIES = 150_000
+"""Loads, hits and restoration paths after which further cases go without their failures.
+
+That many make a page of about 5 MB, which can still be mailed.
+"""
+
 
 def explorer_data(
-    instance: Instance,
-    scenario: Scenario,
-    design: Design,
-    links: Sequence[LinkRow],
-    outages: Sequence[Outage],
-    overload: Breakage | None,
+    cases: Sequence[Case], states: Sequence[FailureState], drawing: Drawing, names: Names
 ) -> Json:
-    """Return what `assets/explorer.js` draws. `overload` is what breaks normal operation."""
+    """Return what `assets/explorer.js` draws, for these failure states."""
+    instance, scenario = cases[0].instance, cases[0].scenario
     index = _Index(instance)
-    working: list[list[Json]] = [[] for _ in instance.demands]
-    for path in design.working:
-        entry = {"links": index.links(path.links), "flow": _short(path.flow)}
-        working[index.demand[path.demand]].append(entry)
-    states = {state.name: state for state in failure_states(instance, scenario)}
+    entries, described = 0, []
+    for case in cases:
+        outages = case.outages(states) if entries < _MOST_ENTRIES else None
+        entries += sum(len(o.hits) + len(o.paths) + len(instance.links) for o in outages or ())
+        described.append(index.case(case, outages, drawing))
+    every_state = {state.name: state for state in failure_states(instance, scenario)}
     return {
-        "reroutesAll": scenario.restoration is Restoration.RESERVATION,
+        "directed": instance.directed,
+        "hasPaths": scenario.routing is not Routing.ECMP,
+        "trafficUnit": instance.traffic_unit,
+        "currency": instance.currency,
         "sites": [node.id for node in instance.nodes],
         "links": [
             {
-                "id": row.link.id,
-                "ends": index.sites((row.link.source, row.link.target)),
-                "km": row.link.length_km,
-                "capacity": row.load.capacity,
-                "normal": _short(row.load.working_load),
-                "worst": _short(row.load.worst_load),
+                "id": link.id,
+                "place": names.ends(link.id),
+                "ends": index.sites((link.source, link.target)),
+                "km": link.length_km,
+                "ms": link.delay,
             }
-            for row in links
+            for link in instance.links
         ],
         "demands": [
             {
                 "id": demand.id,
                 "ends": index.sites((demand.source, demand.target)),
-                "value": demand.value * scenario.demand_scale,
-                "paths": paths,
+                "hasBackups": concept.has_backups,
+                "alwaysRerouted": concept.release is Release.EVERYTHING,
+                "maxMs": demand.max_delay_ms,
+                "maxRestoredMs": demand.max_restored_delay_ms,
             }
-            for demand, paths in zip(instance.demands, working, strict=True)
+            for demand in instance.demands
+            for concept in [concept_for(demand, scenario.restoration)]
         ],
-        "overload": index.breakage(overload),
-        "failures": [index.outage(outage) for outage in outages],
-        "reasons": [index.reason(reason, states) for reason in design.reasons],
+        "failures": [
+            {"name": names.spell_out(state.name), **index.dead(state), "shape": _shape(state)}
+            for state in states
+        ],
+        "cases": described,
+        "reasons": [index.reason(each, every_state, names) for each in cases[0].design.reasons],
     }
+
+
+def _shape(state: FailureState) -> str | None:
+    """Return the kind of shape on the map that stands for this failure alone, if one does."""
+    kind = state.name.partition(" ")[0]
+    return kind if kind in ("link", "node") else None
 
 
 def _short(value: float) -> float:
@@ -75,6 +96,44 @@ class _Index:
     def links(self, names: Iterable[str]) -> list[int]:
         return [self.link[name] for name in names]
 
+    def dead(self, state: FailureState) -> Json:
+        return {"deadLinks": self.links(state.links), "deadSites": self.sites(state.nodes)}
+
+    def case(self, case: Case, outages: Sequence[Outage] | None, drawing: Drawing) -> Json:
+        working: list[list[Any]] = [[] for _ in self.demand]
+        for path in case.design.working:
+            entry = [self.links(path.links), _short(path.flow), self.links(path.backup_links)]
+            working[self.demand[path.demand]].append(entry)
+        return {
+            "name": case.name,
+            "links": [
+                {
+                    "capacity": load.capacity,
+                    "normal": _short(load.working_load),
+                    "worst": _short(load.worst_load),
+                    "width": mark.width,
+                    "change": mark.change,
+                    "changeTag": mark.change_tag,
+                }
+                for load, mark in zip(case.loads, link_marks(case, drawing), strict=True)
+            ],
+            "traffic": [_short(case.traffic[demand]) for demand in self.demand],
+            "working": working,
+            "overload": self.breakage(next((b for b in case.breakages if not b.name), None)),
+            "outages": None if outages is None else [self.outage(outage) for outage in outages],
+            "sitesBoughtFor": self.sites(sorted(sites_bought_for(case))),
+            "purchases": [
+                {
+                    "link" if each.is_link else "site": places[each.place],
+                    "added": each.added,
+                    "cost": each.cost,
+                }
+                for each in case.purchases
+                for places in [self.link if each.is_link else self.site]
+                if each.added
+            ],
+        }
+
     def breakage(self, breakage: Breakage | None) -> Json | None:
         if breakage is None:
             return None
@@ -86,9 +145,6 @@ class _Index:
 
     def outage(self, outage: Outage) -> Json:
         return {
-            "name": outage.state.name,
-            "deadLinks": self.links(outage.state.links),
-            "deadSites": self.sites(outage.state.nodes),
             "hit": _short(outage.hit),
             "restored": _short(outage.restored),
             "breakage": self.breakage(outage.breakage),
@@ -113,14 +169,12 @@ class _Index:
             ],
         }
 
-    def reason(self, reason: Reason, states: Mapping[str, FailureState]) -> Json:
+    def reason(self, reason: Reason, states: Mapping[str, FailureState], names: Names) -> Json:
         # A reason may name several failures; drawn together they would look like one.
         named = [states[name] for name in reason.failures if name in states]
-        state = named[0] if len(named) == 1 else FailureState("")
         return {
-            "message": reason.message,
-            "deadLinks": self.links(state.links),
-            "deadSites": self.sites(state.nodes),
+            "message": names.spell_out(reason.message),
+            **self.dead(named[0] if len(named) == 1 else FailureState("")),
             "links": self.links(reason.links),
             "sites": self.sites(reason.nodes),
             "demands": [self.demand[name] for name in reason.demands],

@@ -1,6 +1,7 @@
 """Numbers as a reader wants them. `assets/panel.js` rounds the same way."""
 
 import math
+from collections.abc import Sequence
 
 _NEGLIGIBLE = 1e-6
 
@@ -35,3 +36,19 @@ def counted(count: int, noun: str) -> str:
 def share_of(part: float, whole: float) -> float:
     """Return part / whole, or 0 where there is no whole."""
     return part / whole if whole > 0 else 0.0
+
+
+def with_unit(figure: str, unit: str) -> str:
+    """Return a figure followed by its unit, if that is known."""
+    return f"{figure} {unit}" if unit else figure
+
+
+def bracketed(heading: str, unit: str) -> str:
+    """Return a column's heading with its unit, if that is known."""
+    return f"{heading} ({unit})" if unit else heading
+
+
+def few(names: Sequence[str], most: int = 3) -> str:
+    """Return the first names, and a count of the rest."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

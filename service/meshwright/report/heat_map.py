@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from meshwright.model.concepts import concept_of
 from meshwright.model.design import Status
-from meshwright.model.scenario import Restoration, Scenario, WorkingPaths
+from meshwright.model.scenario import Scenario, WorkingPaths
 from meshwright.model.study import Cell, Study
 from meshwright.report.figures import amount, share_of
 from meshwright.report.wording import CONCEPTS, failing
@@ -67,7 +68,7 @@ def infeasible_cells(study: Study) -> dict[str, list[str]]:
 
 
 def _failures(scenario: Scenario) -> str:
-    if scenario.restoration is Restoration.NONE or not scenario.failures:
+    if not concept_of(scenario.restoration).has_failures or not scenario.failures:
         return "No failures"
     return f"{failing(scenario.failures, 'and')} failures".capitalize()
 

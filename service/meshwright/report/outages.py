@@ -1,17 +1,21 @@
 """What each failure does to a design: the traffic that it hits, and where that goes."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 
+from meshwright.model.concepts import Release, concept_for
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage
 from meshwright.model.failures import FailureState, failure_states
 from meshwright.model.instance import Instance
-from meshwright.model.loads import state_loads
-from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.paths import FailureRouting, RestorationPath
+from meshwright.model.scenario import Scenario
+from meshwright.model.topology import Topology
+from meshwright.report.loads import loads_in_states
+from meshwright.report.survival import is_pair
+
+_MOST_PAIRS_SHOWN = 60
 
 
 @dataclass(slots=True)
@@ -21,7 +25,7 @@ class Hit:
     Attributes:
         given_up: The part that nobody asked to restore, or that nothing could.
         lost: The part that should be restored and is not.
-        ends: The pairs of nodes between which it is restored.
+        ends: The pairs of nodes between which it is restored, unless a backup takes it.
     """
 
     flow: float = 0.0
@@ -51,71 +55,90 @@ class Outage:
         return sum(hit.given_up for hit in self.hits.values())
 
     @property
+    def lost(self) -> float:
+        """Traffic that should be restored and is not."""
+        return self.breakage.lost if self.breakage else 0.0
+
+    @property
     def restored(self) -> float:
         """Interrupted traffic that is carried again."""
-        left = self.hit - self.given_up - (self.breakage.lost if self.breakage else 0.0)
+        left = self.hit - self.given_up - self.lost
         return left if left > 1e-9 * self.hit else 0.0
 
 
 def name_failures(instance: Instance, scenario: Scenario, design: Design) -> Design:
     """Return the design with just the scenario's failures, in their order and by their names."""
-    links_at = defaultdict(list)
-    for link in instance.links:
-        links_at[link.source].append(link.id)
-        links_at[link.target].append(link.id)
-    given = {}
-    for failure in design.failures:
-        nodes = frozenset(failure.failed_nodes)
-        given[frozenset(failure.failed_links).union(*(links_at[n] for n in nodes)), nodes] = failure
-    failures = [
-        FailureRouting(state.links, state.nodes, found.paths, state.name)
-        for state in failure_states(instance, scenario)
-        if (found := given.get((frozenset(state.links), frozenset(state.nodes))))
-    ]
-    return replace(design, failures=tuple(failures))
+    topology, states = Topology(instance), failure_states(instance, scenario)
+
+    def named(failures: Sequence[FailureRouting]) -> tuple[FailureRouting, ...]:
+        given = {
+            (topology.dead_links(f.failed_links, f.failed_nodes), frozenset(f.failed_nodes)): f
+            for f in failures
+        }
+        return tuple(
+            FailureRouting(state.links, state.nodes, found.paths, state.name)
+            for state in states
+            if (found := given.get((frozenset(state.links), frozenset(state.nodes))))
+        )
+
+    matrices = tuple(replace(each, failures=named(each.failures)) for each in design.matrices)
+    return replace(design, failures=named(design.failures), matrices=matrices)
 
 
 def outages(
-    instance: Instance, scenario: Scenario, design: Design, breakages: Sequence[Breakage]
+    instance: Instance,
+    scenario: Scenario,
+    design: Design,
+    states: Sequence[FailureState],
+    breakages: Sequence[Breakage] = (),
 ) -> Iterator[Outage]:
-    """Yield every failure of the scenario. The design's failures must have their names."""
+    """Yield what each state does. The design's failures must have their names."""
     traffic = _Traffic(instance, scenario, design)
     broken = {breakage.name: breakage for breakage in breakages}
-    routed = {failure.name: failure for failure in design.failures}
-    states = failure_states(instance, scenario)
-    complete = tuple(
-        routed.get(state.name) or FailureRouting(state.links, state.nodes) for state in states
-    )
-    all_loads = state_loads(instance, replace(design, failures=complete))
-    for state, routing, loads in zip(states, complete, all_loads, strict=True):
-        hits = traffic.hits(state)
-        known = state.name in routed or all(hit.flow == hit.given_up for hit in hits.values())
+    routed = {failure.name: failure.paths for failure in design.failures}
+    for state, loads in zip(states, loads_in_states(instance, design, states), strict=True):
+        hits, backups = traffic.hits(state)
+        needs_paths = any(hit.ends for hit in hits.values())
+        known = state.name in routed or not needs_paths
         if breakage := broken.get(state.name):
             for loss in breakage.demands:
                 hit = hits.setdefault(loss.demand, Hit())
                 hit.lost = loss.lost
                 hit.flow = max(hit.flow, hit.given_up + hit.lost)
-        yield Outage(state, hits, routing.paths, loads if known else None, breakage)
+        paths = [*backups, *routed.get(state.name, ())]
+        yield Outage(state, hits, paths, loads if known else None, breakage)
+
+
+def worst_first(found: Iterable[Outage]) -> list[Outage]:
+    """Sort by the traffic that is lost, then by what is given up, then by what is hit."""
+    return sorted(found, key=lambda outage: (-outage.lost, -outage.given_up, -outage.hit))
+
+
+def worth_showing(states: Sequence[FailureState], ranked: Sequence[Outage]) -> list[FailureState]:
+    """Return the single failures in their order, and then the first pairs of the ranking."""
+    pairs = [outage.state for outage in ranked if is_pair(outage.state)]
+    return [state for state in states if not is_pair(state)] + pairs[:_MOST_PAIRS_SHOWN]
 
 
 class _Traffic:
     """A design's working paths, ready to be asked what a failure hits."""
 
     def __init__(self, instance: Instance, scenario: Scenario, design: Design) -> None:
-        self._concept = scenario.restoration
         self._demands = {demand.id: demand for demand in instance.demands}
-        self._ends = {link.id: (link.source, link.target) for link in instance.links}
-        self._degree = Counter(node for ends in self._ends.values() for node in ends)
+        self._concepts = {d.id: concept_for(d, scenario.restoration) for d in instance.demands}
+        self._topology = Topology(instance)
         self._working = [path for path in design.working if path.flow > 0]
         self._unprotected = {(u.demand, name) for u in design.unprotected for name in u.failures}
 
-    def hits(self, state: FailureState) -> dict[str, Hit]:
+    def hits(self, state: FailureState) -> tuple[dict[str, Hit], list[RestorationPath]]:
+        """Return each demand's interrupted traffic, and the backups that take over."""
         dead, down = set(state.links), set(state.nodes)
         hits: dict[str, Hit] = defaultdict(Hit)
+        backups = []
         for path in self._working:
-            demand = self._demands[path.demand]
+            demand, concept = self._demands[path.demand], self._concepts[path.demand]
             # Under reservation a failure also drops the unrestored share of what it misses.
-            shed = self._concept is Restoration.RESERVATION and demand.restored_share < 1
+            shed = concept.release is Release.EVERYTHING and demand.restored_share < 1
             cut = not dead.isdisjoint(path.links)
             if not (cut or shed):
                 continue
@@ -127,27 +150,13 @@ class _Traffic:
             hit = hits[demand.id]
             hit.flow += path.flow if cut else given_up
             hit.given_up += given_up
-            if given_up < path.flow:
-                hit.ends.update(self._restored_between(path, dead))
-        return dict(hits)
-
-    def _restored_between(self, path: WorkingPath, dead: set[str]) -> Iterator[tuple[str, str]]:
-        nodes = [self._demands[path.demand].source]
-        for name in path.links:
-            source, target = self._ends[name]
-            nodes.append(target if nodes[-1] == source else source)
-        if self._concept not in (Restoration.LINK, Restoration.META_MESH):
-            yield nodes[0], nodes[-1]
-            return
-        anchors = [place for place, node in enumerate(nodes) if self._degree[node] != 2]
-        for is_dead, run in groupby(range(len(path.links)), lambda hop: path.links[hop] in dead):
-            if not is_dead:
+            if given_up == path.flow:
                 continue
-            hops = list(run)
-            first, last = hops[0], hops[-1] + 1
-            if self._concept is Restoration.META_MESH:
-                left = max((place for place in anchors if place <= first), default=None)
-                right = min((place for place in anchors if place > first), default=-1)
-                if left is not None and right >= last:
-                    first, last = left, right
-            yield nodes[first], nodes[last]
+            if not concept.has_backups:
+                hit.ends.update(
+                    self._topology.detour_ends(concept, demand.source, path.links, dead)
+                )
+            elif path.backup_links and dead.isdisjoint(path.backup_links):
+                ends, flow = (demand.source, demand.target), path.flow - given_up
+                backups.append(RestorationPath(*ends, path.backup_links, flow, demand.id))
+        return dict(hits), backups

@@ -1,6 +1,7 @@
 """Fill the templates."""
 
 import base64
+import datetime
 import hashlib
 from functools import cache
 from importlib.resources import files
@@ -8,78 +9,60 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError
-from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
-from meshwright.model.loads import link_loads
 from meshwright.model.study import Study
-from meshwright.report import figures, heat_map, tables, wording
+from meshwright.report import figures, heat_map, marks, purchases, wording
 from meshwright.report.drawing import draw
-from meshwright.report.explorer import explorer_data
-from meshwright.report.outages import name_failures, outages
+from meshwright.report.names import Names
+from meshwright.report.network_page import network_context
 from meshwright.report.references import reference_problems
+from meshwright.report.saving import Result
+from meshwright.report.schedule_page import schedule_context
 
 _STYLES = ("page.css", "map.css", "print.css")
-_SCRIPTS = ("map.js", "panel.js", "explorer.js")
+_SCRIPTS = ("map.js", "panel.js", "routes.js", "views.js", "explorer.js")
 
 
-def render_page(instance: Instance, result: Design | Evaluation | Study, remark: str) -> str:
+def render_page(instance: Instance, result: Result, remark: str) -> str:
     """Return the page of `render_report`."""
+    names = Names(instance, "–")
     if isinstance(result, Study):
         template, context = "study.html", _study_context(instance, result)
     elif problems := reference_problems(instance, result):
         raise InvalidInputError(problems)
+    elif isinstance(result, Schedule):
+        template, context = "schedule.html", schedule_context(instance, result, names)
     else:
-        template, context = "network.html", _network_context(instance, result)
+        template, context = "network.html", network_context(instance, result, names)
     script = _joined(_SCRIPTS)
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    assets = {"style": _joined(_STYLES), "script": script, "script_digest": digest}
-    page = _environment().get_template(template)
-    return page.render(context, instance=instance, remark=remark, **assets)
+    today = datetime.date.today()
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            context,
+            instance=instance,
+            names=names,
+            remark=remark,
+            date=f"{today.day} {today:%B %Y}",
+            state_index={each.name: at for at, each in enumerate(context.get("states", ()))},
+            style=_joined(_STYLES),
+            script=script,
+            script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+    )
 
 
 def _study_context(instance: Instance, study: Study) -> dict[str, Any]:
     return {
         "study": study,
-        "conditions": wording.conditions(study.cells[0].scenario) if study.cells else [],
+        "conditions": wording.conditions(instance, study.cells[0].scenario) if study.cells else [],
         "concepts": dict.fromkeys(cell.scenario.restoration for cell in study.cells),
         "heat_maps": heat_map.heat_maps(study),
         "infeasible": heat_map.infeasible_cells(study),
-        "drawing": draw(instance, {}),
-    }
-
-
-def _network_context(instance: Instance, result: Design | Evaluation) -> dict[str, Any]:
-    evaluation = result if isinstance(result, Evaluation) else None
-    design = result if isinstance(result, Design) else result.design
-    assert design is not None and design.scenario is not None
-    scenario = design.scenario
-    design = name_failures(instance, scenario, design)
-    equipped = design.found or evaluation is not None
-    breakages = evaluation.breakages if evaluation else ()
-    loads = (*link_loads(instance, design), *(evaluation.link_loads if evaluation else ()))
-    links = tables.link_rows(instance, design, loads)
-    sites = tables.site_rows(instance, design, links)
-    failures = list(outages(instance, scenario, design, breakages)) if equipped else []
-    overload = next((breakage for breakage in breakages if not breakage.name), None)
-    return {
-        "design": design,
-        "evaluation": evaluation,
-        "equipped": equipped,
-        "brief": wording.brief(scenario),
-        "verdict": (
-            wording.evaluation_verdict(evaluation) if evaluation else wording.design_verdict(design)
-        ),
-        "traffic": scenario.demand_scale * sum(demand.value for demand in instance.demands),
-        "links": links,
-        "sites": sites,
-        "dearest": tables.dearest(links, sites),
-        "costs": tables.cost_rows(design),
-        "outages": failures,
-        "outage_index": {outage.state.name: place for place, outage in enumerate(failures)},
-        "drawing": draw(instance, {row.link.id: row.load.capacity for row in links if equipped}),
-        "data": explorer_data(instance, scenario, design, links, failures, overload),
+        "drawing": draw(instance),
     }
 
 
@@ -104,8 +87,16 @@ def _environment() -> Environment:
         gap_percent=figures.gap_percent,
         counted=figures.counted,
         share_of=figures.share_of,
+        with_unit=figures.with_unit,
+        bracketed=figures.bracketed,
+        few=figures.few,
     )
     environment.globals.update(
-        CONCEPTS=wording.CONCEPTS, ITEM_KINDS=wording.ITEM_KINDS, SHADES=heat_map.SHADES
+        CONCEPTS=wording.CONCEPTS,
+        ITEM_KINDS=wording.ITEM_KINDS,
+        SHADES=heat_map.SHADES,
+        link_marks=marks.link_marks,
+        quantity_bought=purchases.quantity_bought,
+        sites_bought_for=marks.sites_bought_for,
     )
     return environment

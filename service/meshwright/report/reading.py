@@ -8,16 +8,22 @@ from meshwright.formats.refusal import refusal
 from meshwright.formats.supplements import json_record
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.study import Study
+from meshwright.report.saving import Result
 
 
-def load_result(path: str, reading: Reading, instance: Instance) -> Design | Evaluation | Study:
-    """Return the design, evaluation or study in a file. JSON is told apart by its keys."""
+def load_result(path: str, reading: Reading, instance: Instance) -> Result:
+    """Return the result in a file. JSON is told apart by its keys."""
     file = detect(read_source(path).content, reading)
     keys = set(file.body) if file.format is Format.JSON and isinstance(file.body, dict) else set()
     if keys & {"demands", "catalog"}:
-        raise refusal(reading.name, "is an instance, not a design, an evaluation or a study")
+        raise refusal(
+            reading.name, "is an instance, not a design, an evaluation, a study or a schedule"
+        )
+    if keys & {"periods", "plan"}:
+        return json_record(file.body, Schedule, reading)
     if "cells" in keys:
         return json_record(file.body, Study, reading)
     # Proto3 JSON leaves `survives` out when it is false; a lone `design` is a Solve response.

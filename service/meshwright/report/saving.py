@@ -6,10 +6,11 @@ from meshwright.formats import saving
 from meshwright.formats.refusal import printable, refusal
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.study import Study
 
-Result = Design | Evaluation | Study
+Result = Design | Evaluation | Study | Schedule
 
 
 def is_page(path: str | Path) -> bool:

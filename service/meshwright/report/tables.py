@@ -9,12 +9,15 @@ from meshwright.model.design import Design, ItemKind
 from meshwright.model.equipment import LinkChoice, NodeChoice
 from meshwright.model.evaluation import LinkLoad
 from meshwright.model.instance import Card, Instance, Link, NodeDesign
+from meshwright.model.loads import DirectedLoads, directed_working_loads, matrix_designs
 from meshwright.report.figures import amount, share_of
+from meshwright.report.names import Names
+from meshwright.report.purchases import purchases
 
 
 @dataclass(frozen=True, slots=True)
 class LinkRow:
-    """A link, its equipment in words, what is paid for it, and its loads."""
+    """A link, its equipment in words, what is paid for it and for its routing, and its loads."""
 
     link: Link
     equipment: str
@@ -52,7 +55,7 @@ def link_rows(instance: Instance, design: Design, loads: Sequence[LinkLoad]) -> 
     """Return a row for each link of the instance, built or not."""
     choices = {choice.id: choice for choice in design.links}
     load_of = {load.link: load for load in loads}
-    paid = _upgrade_costs(design, {ItemKind.LINK_DESIGN, ItemKind.LINK_MODULE, ItemKind.SETUP})
+    paid = _upgrade_costs(instance, design, on_links=True)
     rows = []
     for link in instance.links:
         choice = choices.get(link.id, LinkChoice(link.id))
@@ -61,12 +64,27 @@ def link_rows(instance: Instance, design: Design, loads: Sequence[LinkLoad]) -> 
         added = [(offer, count) for offer in modules if (count := choice.modules.get(offer.id))]
         words = [offer.id for offer, _ in frame] + [f"{n} × {offer.id}" for offer, n in added]
         cost = sum(link.price(offer) * count for offer, count in frame + added)
+        if choice.linear_capacity:
+            words.append(f"{amount(choice.linear_capacity)} by the unit")
+            cost += choice.linear_capacity * (link.capacity_cost or 0.0)
         cost += link.setup_cost if words else 0.0
         if link.installed_capacity:
             words.append(f"{amount(link.installed_capacity)} installed")
         cost = cost if paid is None else paid[link.id]
+        cost += link.routing_cost * load_of[link.id].worst_load
         rows.append(LinkRow(link, " + ".join(words), cost, load_of[link.id]))
     return rows
+
+
+def normal_by_direction(instance: Instance, design: Design) -> DirectedLoads:
+    """Return each link's largest normal load in each direction, where paths tell them apart."""
+    if not (instance.directed and design.working):
+        return {}
+    matrices = [directed_working_loads(instance, each) for each in matrix_designs(design).values()]
+    return {
+        link.id: (max(m[link.id][0] for m in matrices), max(m[link.id][1] for m in matrices))
+        for link in instance.links
+    }
 
 
 def site_rows(instance: Instance, design: Design, links: Sequence[LinkRow]) -> list[SiteRow]:
@@ -76,7 +94,7 @@ def site_rows(instance: Instance, design: Design, links: Sequence[LinkRow]) -> l
     for row in links:
         switched[row.link.source] += row.load.capacity
         switched[row.link.target] += row.load.capacity
-    paid = _upgrade_costs(design, {ItemKind.NODE_DESIGN, ItemKind.CARD})
+    paid = _upgrade_costs(instance, design, on_links=False)
     rows = []
     for node in instance.nodes:
         frames, cards = instance.node_offers(node)
@@ -99,18 +117,20 @@ def cost_rows(design: Design) -> list[tuple[ItemKind, float]]:
     return sorted(spent.items(), key=lambda entry: -entry[1])
 
 
-def dearest(links: Sequence[LinkRow], sites: Sequence[SiteRow]) -> list[tuple[str, float]]:
+def dearest(
+    links: Sequence[LinkRow], sites: Sequence[SiteRow], names: Names
+) -> list[tuple[str, float]]:
     """Return the few links and sites that cost the most."""
-    places = [(row.link.id, row.cost) for row in links] + [(row.id, row.cost) for row in sites]
+    places = [(names.link(row.link.id), row.cost) for row in links]
+    places += [(row.id, row.cost) for row in sites]
     return heapq.nlargest(5, (place for place in places if place[1]), key=lambda place: place[1])
 
 
-def _upgrade_costs(design: Design, kinds: set[ItemKind]) -> Mapping[str, float] | None:
-    """Return what an upgrade pays at each place, or None for a new network."""
+def _upgrade_costs(
+    instance: Instance, design: Design, *, on_links: bool
+) -> Mapping[str, float] | None:
+    """Return what an upgrade pays at each link, or at each site; None for a new network."""
     if design.scenario is None or design.scenario.existing is None:
         return None
-    paid: dict[str, float] = defaultdict(float)
-    for change in design.changes:
-        if change.kind in kinds:
-            paid[change.place] += change.cost
-    return paid
+    made = purchases(instance, design)
+    return defaultdict(float, {each.place: each.cost for each in made if each.is_link == on_links})

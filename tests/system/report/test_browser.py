@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import subprocess
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,10 +12,12 @@ from playwright.sync_api import expect
 
 from meshwright.formats.documents import dump_document, parse_document
 from meshwright.model.design import Design, Status
+from meshwright.model.evaluation import Breakage, LostTraffic
 from meshwright.model.instance import Demand, Instance, Link, Location, Node
 from meshwright.model.paths import FailureRouting, RestorationPath
 from meshwright.model.scenario import Restoration, Scenario
-from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, STUDY
+from tests.report import carrier
+from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, SCHEDULE, STUDY
 
 
 def marked(page, selector):
@@ -53,7 +56,7 @@ def test_a_failure_shows_what_dies_what_is_hit_and_where_it_goes(open_report):
     page.locator("#details").get_by_role("button", name="A/C").click()
     assert marked(page, ".link.working") == ["AB", "BC"]
     assert marked(page, ".link.detour") == ["CD", "DA"]
-    expect(page.locator("#details")).to_contain_text("A › D › C8006")
+    expect(page.locator("#details")).to_contain_text("A › D › C80046")
 
 
 def test_a_shared_detour_is_found_for_each_demand_on_it(open_report):
@@ -94,16 +97,17 @@ def test_an_infeasible_design_points_at_the_cause(open_report):
     assert (marked(page, ".dead"), marked(page, ".blamed")) == (["AB"], ["DA", "A"])
 
 
-def test_an_evaluation_points_at_the_bottleneck(open_report):
-    page = open_report(INSTANCE, BROKEN)
-    page.locator("#breaks").get_by_role("button").click()
+def test_an_evaluation_opens_on_its_worst_failure_and_points_at_the_bottleneck(open_report):
+    milder = Breakage('link "BC"', ("BC",), (), 1, (LostTraffic("A/C", 1),), ("AB",))
+    page = open_report(INSTANCE, replace(BROKEN, breakages=(milder, *BROKEN.breakages)))
+    assert marked(page, ".dead") == ["AB"]
     assert marked(page, ".blamed") == ["BC"]
     assert tags(page)[1] == "!"
     expect(page.locator("#story .loss")).to_contain_text("Traffic of 5 is lost")
 
 
 @pytest.mark.parametrize(
-    "result", [DESIGN, BROKEN, INFEASIBLE, STUDY], ids=lambda r: type(r).__name__
+    "result", [DESIGN, BROKEN, INFEASIBLE, STUDY, SCHEDULE], ids=lambda r: type(r).__name__
 )
 @pytest.mark.parametrize("name", ["<script>", "=1+1", '</script>"><b>Łódź&amp;<!--{{7*7}}'])
 def test_names_stay_text(open_report, result, name):
@@ -117,11 +121,60 @@ def test_names_stay_text(open_report, result, name):
     expect(page.locator("h1")).to_have_text(f"{name}square")
     assert marked(page, ".site")[0] == f"{name}A"
     if result in (DESIGN, BROKEN):
-        page.select_option("#failure", label=f'link "{name}BC"')
+        page.select_option("#failure", index=2)
+        expect(page.locator("#story h3")).to_contain_text(f'link "{name}BC"')
         page.select_option("#demand", label=f"{name}A/C")
         expect(page.locator("#details")).to_contain_text(f"{name}A › B › C")
     assert page.locator("script").count() == (0 if result is STUDY else 2)
     assert page.locator("b", has_text="Łódź").count() == 0
+
+
+def test_the_map_steps_through_the_years_and_tells_new_from_existing(open_report):
+    page = open_report(INSTANCE, SCHEDULE)
+    assert marked(page, ".link.new") == ["AB", "BC"]
+    assert marked(page, ".link.unbuilt") == ["CD", "DA", "AC"]
+    page.get_by_role("button", name="Next").click()
+    assert marked(page, ".link.new") == ["CD", "DA"]
+    assert marked(page, ".site.fitted") == ["D"]
+    assert tags(page) == ["", "", "new 10", "new 10", ""]
+    expect(page.locator("#story")).to_contain_text("Equipment for 2 new links and 1 site: 260.")
+    colours = page.locator("#map .link .capacity").evaluate_all(
+        "shapes => shapes.map(shape => getComputedStyle(shape).stroke)"
+    )
+    assert colours[0] == colours[1] != colours[2] == colours[3]
+    page.get_by_role("button", name="Next").click(force=True)
+    page.select_option("#subject", label="Capacity and load")
+    expect(page.locator("#story h3")).to_have_text("Year 2: normal operation")
+    assert tags(page) == ["10", "10", "10", "10", ""]
+
+
+def test_backups_directions_and_matrices(open_report):
+    page = open_report(carrier.INSTANCE, carrier.DESIGN)
+    page.select_option("#failure", index=1)
+    expect(page.locator("#story")).to_contain_text("All of it switches to backups")
+    # 6 one way and 4 the other make 6 in the busier direction, not 10.
+    assert tags(page) == ["", "+6", "+6"]
+    page.select_option("#case", label="evening")
+    assert tags(page) == ["", "+8", "+8"]
+    page.select_option("#failure", index=0)
+    page.select_option("#demand", label="back")
+    expect(page.locator("#story h3")).to_have_text("evening: B → A")
+    assert marked(page, ".link.detour") == ["L2 (B – C)", "L3 (A – C)"]
+    expect(page.locator("#details")).to_contain_text("Backup pathkmmsTrafficB › C › A60038")
+
+
+@pytest.mark.parametrize("result", [DESIGN, BROKEN, SCHEDULE], ids=lambda r: type(r).__name__)
+def test_the_first_printed_page_has_the_verdict_and_the_map(open_report, result):
+    tall = tuple(
+        replace(node, location=Location(n, 40 + 4 * n)) for n, node in enumerate(INSTANCE.nodes)
+    )
+    page = open_report(replace(INSTANCE, nodes=tall), result)
+    first = subprocess.run(
+        ["pdftotext", "-l", "1", "-", "-"], input=page.pdf(format="Letter"), capture_output=True
+    ).stdout.decode()
+    headline = page.locator("#verdict").text_content()
+    assert headline in first
+    assert "Coastlines" in first
 
 
 def test_without_scripts_the_map_and_the_tables_remain(open_report):
@@ -131,7 +184,9 @@ def test_without_scripts_the_map_and_the_tables_remain(open_report):
     expect(page.locator("#failure")).to_be_hidden()
 
 
-@pytest.mark.parametrize("result", [DESIGN, BROKEN, STUDY], ids=lambda r: type(r).__name__)
+@pytest.mark.parametrize(
+    "result", [DESIGN, BROKEN, STUDY, SCHEDULE], ids=lambda r: type(r).__name__
+)
 @pytest.mark.parametrize(("media", "width"), [("print", 688), ("screen", 390)], ids=["A4", "phone"])
 def test_nothing_runs_off_the_page(open_report, result, media, width):
     page = open_report(INSTANCE, result, viewport={"width": width, "height": 900})

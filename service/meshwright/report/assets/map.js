@@ -1,11 +1,11 @@
-// The map: marks on its shapes, and zoom. The three scripts are joined into one module.
+// The map: marks on its shapes, and zoom. All scripts are joined into one module.
 
 const svg = document.getElementById("map");
 const frame = document.getElementById("frame");
 const linkShapes = [...svg.querySelectorAll(".link")];
 const siteShapes = [...svg.querySelectorAll(".site")];
 const tags = [...svg.querySelectorAll(".tag")];
-const MARKS = ["dead", "working", "detour", "blamed", "end", "minor"];
+const MARKS = ["dead", "working", "detour", "blamed", "end", "minor", "new", "enlarged", "retired", "fitted"];
 const MAX_ZOOM = 8;
 
 function clearMarks() {
@@ -14,7 +14,7 @@ function clearMarks() {
 }
 
 function setTag(link, text, ...marks) {
-  const width = text ? text.length * 6.3 + 10 : 0;
+  const width = text ? text.length * 6.8 + 10 : 0;
   const pill = tags[link].querySelector("rect");
   pill.setAttribute("x", -width / 2);
   pill.setAttribute("width", width);
@@ -38,18 +38,28 @@ function thinTags() {
   minor.forEach((tag) => tag.classList.add("minor"));
 }
 
+/** Draw the links as wide as their capacity, and mark what an upgrade changes. */
+function markEquipment({ links, sitesBoughtFor }) {
+  links.forEach(({ width, change }, link) => {
+    linkShapes[link].style.setProperty("--width", width);
+    linkShapes[link].classList.toggle("unbuilt", !width);
+    if (change) linkShapes[link].classList.add(change);
+  });
+  for (const site of sitesBoughtFor) siteShapes[site].classList.add("fitted");
+}
+
 function setLoad(link, loadShare, peakShare) {
   linkShapes[link].style.setProperty("--load-share", loadShare);
   linkShapes[link].style.setProperty("--peak-share", peakShare);
 }
 
 /** Draw restoration flows, given by link, the largest the widest. */
-function markDetours(flows) {
+function markDetours(flows, tagged = true) {
   const largest = Math.max(...flows.values());
   for (const [link, flow] of flows) {
     linkShapes[link].classList.add("detour");
     linkShapes[link].style.setProperty("--detour-width", 2.5 + (3.5 * flow) / largest);
-    setTag(link, `+${amount(flow)}`, "detour");
+    if (tagged) setTag(link, `+${amount(flow)}`, "detour");
   }
 }
 

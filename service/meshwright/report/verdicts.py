@@ -1,0 +1,93 @@
+"""A result's answer in a planner's words."""
+
+import math
+from dataclasses import dataclass
+from typing import assert_never
+
+from meshwright.model.design import Design, Status, relative_gap
+from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
+from meshwright.report.figures import amount, counted, gap_percent, with_unit
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """The answer in one line, what backs it, and its tone: good, open or bad."""
+
+    tone: str
+    headline: str
+    explanation: str
+
+
+def design_verdict(design: Design, currency: str) -> Verdict:
+    """Return cost, bound and gap in plain words."""
+    is_upgrade = design.scenario is not None and design.scenario.existing is not None
+    return _verdict(design, "upgrade" if is_upgrade else "design", currency)
+
+
+def schedule_verdict(schedule: Schedule, currency: str) -> Verdict:
+    """Return the same for the cost of all years."""
+    return _verdict(schedule, "schedule", currency)
+
+
+def _verdict(result: Design | Schedule, noun: str, currency: str) -> Verdict:
+    def money(value: float) -> str:
+        return with_unit(amount(value), currency)
+
+    cost, bound = result.cost, result.lower_bound
+    floor = f"No {noun} can cost less than {money(bound or 0)}"
+    match result.status:
+        case Status.OPTIMAL:
+            return Verdict(
+                "good",
+                f"The cheapest {noun} costs {money(cost)}",
+                "This is proven: no other choice of equipment and routes does the job for less.",
+            )
+        case Status.INFEASIBLE:
+            return Verdict(
+                "bad",
+                f"No {noun} can do this",
+                "This is proven: no choice among the links and the equipment on offer is enough.",
+            )
+        case Status.NO_DESIGN_FOUND:
+            return Verdict(
+                "open",
+                f"No {noun} was found before the search stopped",
+                "One may still exist: allow more time." + (f" {floor}." if bound else ""),
+            )
+        case Status.FEASIBLE:
+            explanation = "It does the job, but nothing is known of how much cheaper one could be."
+            if bound is not None:
+                saving = f"{money(cost - bound)} ({gap_percent(relative_gap(cost, bound))})"
+                explanation = (
+                    f"It does the job, but is not proven the cheapest. {floor}, "
+                    f"so a longer search would save at most {saving}."
+                )
+            return Verdict("open", f"The best {noun} found costs {money(cost)}", explanation)
+        case _:
+            assert_never(result.status)
+
+
+def evaluation_verdict(evaluation: Evaluation) -> Verdict:
+    """Return whether the equipment survives, and its margin or what breaks it."""
+    growth = ""
+    if evaluation.growth_factor is not None:
+        # Rounded down, so that the stated traffic does fit.
+        fits = amount(math.floor(round(evaluation.growth_factor * 1000, 3)) / 10)
+        growth = f"It has room for {fits}% of this traffic."
+    if evaluation.survives:
+        return Verdict("good", "This network survives", growth or "Nothing limits its growth.")
+    causes = []
+    if faults := len(evaluation.equipment_faults):
+        causes.append(f"Its equipment breaks {counted(faults, 'rule')}.")
+    if any(not breakage.name for breakage in evaluation.breakages):
+        causes.append("It cannot carry its traffic in normal operation.")
+    elif evaluation.conflict:
+        causes.append("Some failures can be survived one by one, but not with one set of routes.")
+    elif evaluation.breakages:
+        causes.append(f"It loses traffic in {counted(len(evaluation.breakages), 'failure')}.")
+    scenario = evaluation.design and evaluation.design.scenario
+    if evaluation.breakages and scenario and scenario.max_utilisation < 1:
+        ceiling = amount(100 * scenario.max_utilisation)
+        causes.append(f"What would fill a link beyond {ceiling}% counts as lost.")
+    return Verdict("bad", "This network does not survive", " ".join([*causes, growth]).strip())
