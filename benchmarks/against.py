@@ -45,7 +45,7 @@ class Side:
     def __init__(self, checkout: Path | None) -> None:
         self._name, environment = str(checkout or "this checkout"), dict(os.environ)
         if checkout:
-            folders = [str(checkout / folder) for folder in ("service", "pricing")]
+            folders = [str((checkout / folder).resolve()) for folder in ("service", "pricing")]
             environment["PYTHONPATH"] = os.pathsep.join(folders)
         self._process = subprocess.Popen(
             [sys.executable, "-P", SERVER],
@@ -73,7 +73,7 @@ class Side:
 def checkout_of(name: str) -> Path:
     """Return a checkout's folder. A commit is unpacked under build/, where its kernels are kept."""
     if Path(name, "service", "meshwright").is_dir():
-        return Path(name).absolute()
+        return Path(name)
     git = ["git", "-C", str(ROOT)]
     asked = [*git, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{name}^{{commit}}"]
     if not (commit := subprocess.run(asked, capture_output=True, text=True).stdout.strip()):

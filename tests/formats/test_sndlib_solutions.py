@@ -83,17 +83,17 @@ def test_flows_that_add_up_to_the_traffic_are_traffic(solution):
 
 
 @pytest.mark.parametrize(
-    ("listed", "flow", "bought", "is_in_doubt"),
-    [("10 1", 3, 0, True), ("10 2", 3, 1, True), ("10 1", 8, 1, False), ("", 3, 0, False)],
+    ("listed", "flow", "bought", "taken"),
+    [("10 1", 3, 0, "that"), ("10 2", 3, 1, "that"), ("10 1", 8, 1, "bought"), ("", 3, 0, "")],
     ids=["as in SNDlib", "and one more", "only purchases, by the load", "not listed"],
 )
-def test_a_module_as_large_as_the_installed_capacity(solution, listed, flow, bought, is_in_doubt):
+def test_a_module_as_large_as_the_installed_capacity(solution, listed, flow, bought, taken):
     instance, warnings = network(text=NETWORK.replace("( 4 7 )", "( 10 7 )")), []
     design = solution(
         f"ROUTINGS NOS ( x ( {flow} ( ac ) ) )", f"ac ( {listed} )", instance, warnings
     )
     assert (design.cost, design.links[2].capacity) == (7 * bought, 10 + 10 * bought)
-    assert any("taken to be the installed capacity" in text for text in warnings) is is_in_doubt
+    assert "".join(re.findall(r"is taken to be (\w+)", " ".join(warnings))) == taken
 
 
 def test_under_explicit_capacities_one_design_adds_to_the_installed_capacity(solution):

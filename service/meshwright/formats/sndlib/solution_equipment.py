@@ -52,12 +52,13 @@ def equipment_of(
         return _purchase(instance, modules)
     # Each link lists its installed capacity, and could have bought a module of just that size.
     design = _purchase(instance, bought)
-    if not carries(design, {link: loads[link] for link in installed}):
+    peaks = {link: loads[link] for link in installed}
+    beyond = {link: peaks[link] - module.capacity for link, module in installed.items()}
+    on_links = f"on {counted(len(installed), 'link')}, a module as large as the installed capacity"
+    if carries(design, beyond) and not carries(design, peaks):
+        reading.warn(f"{on_links} is taken to be bought, since the paths need it")
         return _purchase(instance, modules)
-    reading.warn(
-        f"on {counted(len(installed), 'link')}, one listed module is taken to be the installed "
-        "capacity, as in SNDlib, and not one that is bought"
-    )
+    reading.warn(f"{on_links} is taken to be that capacity, as in SNDlib, and not to be bought")
     return design
 
 
