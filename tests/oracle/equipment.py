@@ -46,8 +46,7 @@ class EquipmentModel:
     ) -> None:
         self._mip, self._instance, self._unit = mip, instance, unit
         self._most_needed, self._weight = most_needed, weight
-        is_model = isinstance(existing, EquipmentModel)
-        self._before: dict[Item, int] = existing._column if is_model else {}
+        self._before = existing if isinstance(existing, EquipmentModel) else None
         self._owned = _stock(existing, unit) if isinstance(existing, Equipment) else {}
         self.capacity: Columns = {}
         self._column: dict[Item, int] = {}
@@ -78,12 +77,12 @@ class EquipmentModel:
 
     def _item(self, item: Item, price: float, most: float, integer: bool = True) -> int:
         """Return a column for how much there is of an item. Only what is new is charged."""
-        owned, before = self._owned.get(item, 0), self._before.get(item)
-        is_new = not owned and before is None
+        owned = self._owned.get(item, 0)
+        is_new = not owned and not self._before
         column = self._mip.column(self._weight * price * is_new, most, integer)
         if not is_new:
             bought = self._mip.column(self._weight * price, most, integer)
-            kept = [] if before is None else [(before, -1)]
+            kept = [(self._before._column[item], -1)] if self._before else []
             self._mip.row([(column, 1), (bought, -1), *kept], high=owned)
         self._column[item], self._price[item] = column, price
         return column
@@ -177,35 +176,38 @@ class EquipmentModel:
         for link in linear:
             self._mip.row([*switching, (self._has_linear[link], -1)], low=0)
 
-    def _amount(self, item: Item, solution: Sequence[float], columns: dict[Item, int]) -> float:
-        value = solution[columns[item]]
-        if item[0] != "linear":
+    def _amount(self, item: Item, solution: Sequence[float]) -> float:
+        kind, link, _ = item
+        value = solution[self._column[item]]
+        if kind != "linear":
             return round(value)
-        return value if value > NOISE else 0.0
+        if value > NOISE:
+            return value
+        is_wanted = round(solution[self._has_linear[link]]) and not self._bought(link, solution)
+        return TRACE if is_wanted else 0.0
+
+    def _bought(self, link: str, solution: Sequence[float]) -> float:
+        return sum(p.offer.capacity * round(solution[p.column]) for p in self._pieces[link])
 
     def cost(self, solution: Sequence[float]) -> float:
         """Return the undiscounted cost of the solution's equipment, from whole counts."""
         costs = []
         for item, price in self._price.items():
             had = self._owned.get(item, 0)
-            had += self._amount(item, solution, self._before) if self._before else 0
-            costs.append(price * max(0, self._amount(item, solution, self._column) - had))
+            had += self._before._amount(item, solution) if self._before else 0
+            costs.append(price * max(0, self._amount(item, solution) - had))
         return math.fsum(costs)
 
     def equipment(self, solution: Sequence[float]) -> Equipment:
         """Return the equipment that the solution chooses."""
         amounts: dict[tuple[str, str], dict] = defaultdict(dict)
         for kind, place, name in self._column:
-            if amount := self._amount((kind, place, name), solution, self._column):
+            if amount := self._amount((kind, place, name), solution):
                 amounts[kind, place][name] = amount
         links = []
         for link in self._instance.links:
-            bought = sum(
-                p.offer.capacity * round(solution[p.column]) for p in self._pieces[link.id]
-            )
-            linear = amounts["linear", link.id].get("", 0.0) * self._unit
-            if link.id in self._has_linear and round(solution[self._has_linear[link.id]]):
-                linear = linear or (0.0 if bought else TRACE * self._unit)
+            bought = self._bought(link.id, solution)
+            linear = float(amounts["linear", link.id].get("", 0.0) * self._unit)
             design = "".join(amounts["link design", link.id])
             capacity = link.installed_capacity + bought + linear
             links.append(LinkChoice(link.id, design, amounts["module", link.id], capacity, linear))
