@@ -15,7 +15,6 @@ from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.planning.reasons.ceilings import Ceilings
 from meshwright.planning.reasons.screening import graph_reasons
 from meshwright.routing.clock import Clock
-from meshwright.routing.problem import routing_problem
 from tests.analysis.references import only
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum
@@ -148,8 +147,8 @@ def test_a_stop_during_the_search_still_leaves_a_true_reason():
             self.looks += 1
             return self.looks > 1
 
-    problem = routing_problem(crossed_bipartite(), NONE)
-    (reason,) = infeasibility_reasons(problem, Clock(), Monitor(stop=StopsAtTheSecondLook()))
+    monitor = Monitor(stop=StopsAtTheSecondLook())
+    (reason,) = infeasibility_reasons(crossed_bipartite(), NONE, Clock(), monitor)
     assert "time ran out" in reason.message
 
 

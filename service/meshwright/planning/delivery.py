@@ -8,6 +8,7 @@ from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.errors import SolverFaultError
 from meshwright.model.progress import Monitor, Progress
 from meshwright.planning.bill import itemise
+from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
 from meshwright.routing.paths import named_paths, unprotected_demands
@@ -55,9 +56,9 @@ class Delivery:
             return self._design(board, self._tidied(board, board.best))
         if board.bound < math.inf:
             return Design(Status.NO_DESIGN_FOUND, lower_bound=board.bound, scenario=scenario)
-        from meshwright.planning.reasons import infeasibility_reasons  # networkx is slow to load
-
-        reasons = infeasibility_reasons(self._problem, self._clock, self._monitor)
+        reasons = infeasibility_reasons(
+            self._problem.instance, scenario, self._clock, self._monitor
+        )
         return Design(Status.INFEASIBLE, scenario=scenario, reasons=reasons)
 
     def _tidied(self, board: Board, best: Candidate) -> Candidate:

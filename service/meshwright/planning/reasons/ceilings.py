@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from meshwright.model.instance import Card, Instance, Link, LinkEquipment, NodeDesign
 from meshwright.model.validation.findings import LARGEST_COUNT
+from meshwright.planning.reasons.wording import named
 
 _ROUNDING = 1 + 1e-9
 """The equipment rules allow for this in sums of catalogue figures."""
@@ -54,8 +55,13 @@ class Ceilings:
     def _node_ceiling(self, node: str) -> NodeCeiling:
         offers = [self._instance.link_offers(link) for link in self.links_at[node]]
         items = [item for designs, modules in offers for item in designs + modules]
-        best = max(self._chassis[node], key=lambda chassis: (chassis.room(items), chassis.spare))
-        room = best.room(items)
+        has_linear = any(link.capacity_cost is not None for link in self.links_at[node])
+
+        def room_in(chassis: _Chassis) -> float:
+            return chassis.spare if has_linear else chassis.room(items)
+
+        best = max(self._chassis[node], key=lambda chassis: (room_in(chassis), chassis.spare))
+        room = room_in(best)
         limit = "switching capacity" if room == best.spare else "slots and cards"
         return NodeCeiling(
             self.installed[node] + room, f'the {limit} of its largest design, "{best.design.id}"'
@@ -65,15 +71,30 @@ class Ceilings:
         designs, modules = self._instance.link_offers(link)
         largest = max((design.capacity for design in designs), default=0.0)
         largest += LARGEST_COUNT * sum(module.capacity for module in modules)
+        is_linear = link.capacity_cost is not None
+        if is_linear:
+            largest = math.inf
         for end in link.source, link.target:
             options = self._chassis.get(end, [])
-            room = max((chassis.for_link(designs, modules) for chassis in options), default=largest)
+            rooms = (
+                max(c.spare, 0.0) if is_linear else c.for_link(designs, modules) for c in options
+            )
+            room = max(rooms, default=largest)
             if room < largest:
                 largest, self.held_back[link.id] = room, end
-            must_buy = link.required and not link.installed_capacity and options
+            must_buy = link.required and not (link.installed_capacity or is_linear) and options
             if must_buy and not any(c.count(item) for c in options for item in designs + modules):
                 self.misfits[link.id] = end
         return link.installed_capacity + largest
+
+
+def larger_equipment(ceilings: Ceilings, links: Sequence[str]) -> str:
+    """Say where larger equipment would have to be offered for these links to grow."""
+    nodes = [ceilings.held_back[link] for link in links if link in ceilings.held_back]
+    if not nodes:
+        return "Offer larger link equipment"
+    limiting = named("node", list(dict.fromkeys(nodes)))
+    return f"The equipment of {limiting} sets a limit. Offer larger equipment"
 
 
 class _Chassis:

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from meshwright.model.design import Reason
-from meshwright.planning.reasons.ceilings import Ceilings
-from meshwright.planning.reasons.cuts import larger_equipment, short_cuts
+from meshwright.model.failures import FailureState
+from meshwright.model.scenario import Routing
+from meshwright.planning.reasons.ceilings import Ceilings, larger_equipment
+from meshwright.planning.reasons.cuts import Cuts, useful_ceilings
+from meshwright.planning.reasons.question import Question
 from meshwright.planning.reasons.wording import at_ceiling, listed, named
 from meshwright.planning.survival import (
     OutOfTimeError,
@@ -18,24 +22,40 @@ from meshwright.planning.survival import (
 )
 from meshwright.routing.check import RoutingCheck
 from meshwright.routing.clock import Clock
-from meshwright.routing.problem import RoutingProblem
+from meshwright.routing.problem import RoutingProblem, routing_problem
 from meshwright.routing.verdict import CapacityRow
 from meshwright_pricing.arrays import Floats
 
 
-def routing_reasons(problem: RoutingProblem, ceilings: Ceilings, clock: Clock) -> list[Reason]:
-    """Return why the largest equipment on every link has no routing; nothing if it has one.
+def routing_reasons(question: Question, ceilings: Ceilings, clock: Clock) -> list[Reason]:
+    """Return why the largest equipment on every link has no split routing; nothing if it has.
 
     Raises:
         OutOfTimeError: If that is not known when the clock stops.
     """
-    capacity = np.array(list(ceilings.links.values())) / problem.unit
-    states = minimal_conflict(problem, capacity, range(1, len(problem.failures) + 1), clock)
-    if states is None:
-        return []
-    row = _tightest_row(restricted(problem, states), capacity, clock)
-    cuts = list(short_cuts(problem, ceilings, states or [0], row.weight, clock))
-    return cuts or [_metric_reason(problem, ceilings, states, row, capacity)]
+    for matrix in question.traffic:
+        problem = _split_problem(question, matrix)
+        capacity = useful_ceilings(question, ceilings) / problem.unit
+        states = minimal_conflict(problem, capacity, range(1, len(problem.failures) + 1), clock)
+        if states is not None:
+            row = _tightest_row(restricted(problem, states), capacity, clock)
+            failures = [problem.failures[state - 1] for state in states]
+            cuts = Cuts(question, ceilings, row.weight).short([matrix], failures or [None], clock)
+            missing = row.shortfall(capacity)
+            return list(cuts) or [
+                _metric_reason(question, ceilings, matrix, failures, row.weight, missing)
+            ]
+    return []
+
+
+def _split_problem(question: Question, matrix: str) -> RoutingProblem:
+    """Return one matrix as it is carried, free to split. Any other routing asks for more."""
+    traffic = question.traffic[matrix]
+    demands = tuple(replace(d, value=traffic[d.id]) for d in question.instance.demands)
+    return routing_problem(
+        replace(question.instance, demands=demands, matrices=()),
+        replace(question.scenario, demand_scale=1.0, routing=Routing.SPLIT),
+    )
 
 
 def _tightest_row(problem: RoutingProblem, capacity: Floats, clock: Clock) -> CapacityRow:
@@ -51,40 +71,43 @@ def _tightest_row(problem: RoutingProblem, capacity: Floats, clock: Clock) -> Ca
 
 
 def _metric_reason(
-    problem: RoutingProblem,
+    question: Question,
     ceilings: Ceilings,
-    states: Sequence[int],
-    row: CapacityRow,
-    capacity: Floats,
+    matrix: str,
+    states: Sequence[FailureState],
+    weight: Floats,
+    missing: float,
 ) -> Reason:
-    failures = tuple(problem.failures[state - 1].name for state in states)
-    heaviest = np.argsort(-row.weight, kind="stable")
+    """`weight` is the violated row's, by link, and `missing` the share of traffic that it bars."""
+    scenario, failures = question.scenario, tuple(state.name for state in states)
+    heaviest = np.argsort(-weight, kind="stable")
     links = tuple(
-        problem.instance.links[link].id
-        for link in heaviest[row.weight[heaviest] > 1e-9 * row.weight.max()]
+        question.instance.links[link].id
+        for link in heaviest[weight[heaviest] > 1e-9 * weight.max()]
     )
     what = "the traffic does not fit in normal operation"
     if len(states) == 1:
         what = f"the failure of {failures[0]} cannot be survived"
     elif states:
         what = f"no one set of working paths survives each of the failures of {listed(failures)}"
-    concept = f" under {problem.scenario.restoration} restoration" if states else ""
+    concept = f" under {scenario.restoration} restoration" if states else ""
     opening = "Even with the largest equipment on every link"
-    opening += f"{at_ceiling(problem.scenario.max_utilisation)}, {what}{concept}"
+    opening += (
+        f"{at_ceiling(scenario.max_utilisation)}, {what}{concept}{question.of_traffic(matrix)}"
+    )
     if not links:
         return Reason(
-            f"{opening}: some demand has no working path within its hop limit for which every "
-            "detour exists. Add a link, raise hop limits, or use path restoration.",
+            f"{opening}: some demand has no working path within its limits for which every "
+            "detour exists. Add a link, raise the limits, or use path restoration.",
             failures,
         )
-    missing = row.shortfall(capacity)
     fits = math.ceil(round(1000 * (1 - missing), 6)) / 10
     share = f"at most {fits:g}% of the traffic fits" if fits < 100 else "by a hair"
-    freedom = ", let the working paths be optimised" * bool(problem.network.traffic.fixed.any())
+    freedom = ", let the working paths be optimised" * bool(question.fixed)
     return Reason(
         f"{opening}: {share}. The shortage weighs most on {named('link', links)}. "
         f"{larger_equipment(ceilings, links)}{freedom}, add links, or lower the traffic.",
         failures,
         links=links,
-        shortfall=missing * sum(commodity.value for commodity in problem.commodities),
+        shortfall=missing * sum(question.traffic[matrix].values()),
     )

@@ -1,6 +1,8 @@
 """Names and amounts in the sentences of a reason."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
+
+from meshwright.model.failures import FailureState
 
 _NAMED = 4
 
@@ -25,3 +27,13 @@ def amount(value: float) -> str:
 def at_ceiling(max_utilisation: float) -> str:
     """Say, where it matters, that capacities are counted up to the utilisation ceiling."""
     return "" if max_utilisation == 1 else f" at {100 * max_utilisation:g}% utilisation"
+
+
+def its(demands: Sized) -> str:
+    """Return the pronoun for one demand or several."""
+    return "its" if len(demands) == 1 else "their"
+
+
+def when(state: FailureState) -> str:
+    """Return words such as 'when link "a" fails'."""
+    return f"when {state.name} {'fail' if state.name.startswith('links ') else 'fails'}"
