@@ -131,9 +131,7 @@ def cells(run: Run) -> list[str]:
         return "-" if value is None else f"{value:.2f}"
 
     return [
-        (" ".join(run.fault.split()) or run.status.value)
-        if run.cost is None
-        else f"{run.cost:.10g}",
+        ("failed" if run.fault else run.status.value) if run.cost is None else f"{run.cost:.10g}",
         "-" if run.gap is None else f"{run.gap:.2%}",
         seconds(run.first_design),
         seconds(run.near_optimal),
@@ -185,6 +183,9 @@ def compare(
     print_row([instance.name, scenario.restoration, "Meshwright", *cells(ours), *standing, phases])
     if not arguments.no_baseline:
         print_row(["", "", "baseline", *(cells(theirs) if theirs else [why_not])])
+    for run in filter(None, (ours, theirs)):
+        if run.fault:
+            print(f"{instance.name}: {run.fault}", file=sys.stderr)
     if theirs and contradict(ours, theirs):
         print(f"{instance.name}: the solvers disagree: {ours} and {theirs}", file=sys.stderr)
         return False

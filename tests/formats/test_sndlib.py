@@ -246,6 +246,7 @@ def test_listed_paths_bind_their_demand_and_run_from_its_source(text):
         ("U-U", "( LY YM )", "( LY )", 'line 29: this path of demand "D1" does not lead from'),
         ("U-U", "( LY YM )", "( LY XY )", 'line 29: there is no link "XY"'),
         ("U-U", "  D1 (\n", "  D9 (\n", 'line 28: there is no demand "D9"'),
+        ("U-U", "( Lund Ystad", "( Lunt Ystad", 'line 17: there is no node "Lunt"'),
         ("D-D", "", "", '"Malmö" to "Lund" along its one-way links'),
     ],
 )

@@ -102,6 +102,11 @@ class Network:
     def _bind_demands_to_paths(self) -> None:
         links = {link.id: link for _, link in self.draft.links}
         demands = {demand.id for _, demand in self.draft.demands}
+        ends = {
+            end for _, e in self.draft.links + self.draft.demands for end in (e.source, e.target)
+        }
+        if not ends <= {node.id for _, node in self.draft.nodes}:
+            return  # The draft names the unknown node, which is why paths would seem broken.
         for name, paths in self._paths.items():
             if name not in demands:
                 raise refusal(paths[0][0], f"there is no demand {quoted(name)}")
