@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from meshwright.formats.importing import ImportOptions, Source
+from meshwright.formats.files import read_source
+from meshwright.formats.importing import Coordinates, DecimalMark, Directions, ImportOptions, Source
 from meshwright.interruption import run_interruptibly
 from meshwright.model.design import (
     BillItem,
@@ -56,9 +57,12 @@ __all__ = [
     "Catalog",
     "Cell",
     "Change",
+    "Coordinates",
     "CostBreakdown",
+    "DecimalMark",
     "Demand",
     "Design",
+    "Directions",
     "Equipment",
     "Evaluation",
     "FailureKind",
@@ -105,6 +109,7 @@ __all__ = [
     "from_networkx",
     "load",
     "load_design",
+    "read_source",
     "save",
     "solve",
     "validate",
@@ -172,7 +177,10 @@ def validate(instance: Instance, scenario: Scenario | None = None) -> list[Probl
 
 
 def load(path: str | Path, options: ImportOptions = _OPTIONS) -> Instance:
-    """Read an instance in any supported format. What is assumed or left out gives a warning."""
+    """Read an instance in any supported format. What is assumed or left out gives a warning.
+
+    `load_design` on the same workbook gives its live equipment.
+    """
     from meshwright.formats.loading import load_instance
 
     imported = load_instance(path, options)
@@ -192,7 +200,7 @@ def from_networkx(graph: Any, options: ImportOptions = _OPTIONS) -> Instance:
 
 
 def load_design(path: str | Path, instance: Instance) -> Design:
-    """Read a design for the instance."""
+    """Read a design for the instance, or the live equipment in a network's workbook."""
     from meshwright.formats import loading
 
     notes: list[str] = []
@@ -203,7 +211,7 @@ def load_design(path: str | Path, instance: Instance) -> Design:
 
 def save(
     path: str | Path,
-    value: Instance | Design | Evaluation | Study,
+    value: Instance | Design | Evaluation | Study | Schedule,
     instance: Instance | None = None,
 ) -> None:
     """Write a value in the format that the suffix names. Formats but JSON need the instance.

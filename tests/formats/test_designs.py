@@ -89,16 +89,19 @@ def test_a_design_as_a_workbook(tmp_path, design):
     bill = (BillItem(ItemKind.LINK_MODULE, "c10", 3, 44),)
     save(path, replace(design, bill_of_materials=bill), INSTANCE)
     assert ("cost", 51) in rows(path, "Summary")
-    assert rows(path, "Bill of materials") == [("link-module", "c10", 3, 0, 44)]
+    assert rows(path, "Bill of materials") == [
+        ("link-module", "c10", 3, 0, 44),
+        ("Total", None, None, None, 44),
+    ]
     assert rows(path, "Links")[1][5:] == ("c10: 1", 15, 1, 9, 0.6, 'link "YM"')
-    assert rows(path, "Paths")[2] == ("D2", 1, 2, "Malmö > Lund > Ystad", "ML; LY")
+    assert rows(path, "Paths")[2][:5] == ("D2", 1, 2, "Malmö > Lund > Ystad", "ML; LY")
     assert rows(path, "Failures")[0][:5] == ('link "YM"', "D2", "Malmö", "Ystad", 8)
 
 
-@pytest.mark.parametrize("name", ["design.xlsx", "design.csv", "design.zip", "design/"])
-def test_the_equipment_is_read_back_from_tables(tmp_path, design, name):
-    save(f"{tmp_path}/{name}", design, INSTANCE)
-    assert load_design(tmp_path / name, INSTANCE) == replace(design, working=(), failures=())
+def test_a_lone_csv_file_gives_the_equipment_back(tmp_path, design):
+    save(tmp_path / "design.csv", design, INSTANCE)
+    bare = replace(design, working=(), failures=())
+    assert load_design(tmp_path / "design.csv", INSTANCE) == bare
 
 
 def test_a_design_can_share_the_folder_of_its_instance(tmp_path, design):

@@ -119,7 +119,7 @@ def test_a_coordinate_has_no_thousands():
     ("table", "old", "new", "message"),
     [
         ("links", "18.5", "18,5", 'line 2, column 6: "1200" is under no heading'),
-        ("links", "length_km", "length (miles)", "line 1, column 4: lengths must be in km"),
+        ("links", "length_km", "length (leagues)", "line 1, column 4: lengths must be in km"),
         ("links", "setup_cost", "setup_cots", 'is not a known column. Is it "setup_cost"?'),
         ("links", "setup_cost", "Length km", 'there are two columns "Length km"'),
         ("links", "target", "other", 'line 1: expected a header with "target"'),
@@ -154,7 +154,7 @@ def test_all_mistakes_are_listed_at_once():
     assert "is not in €" in refused(traffic("€5", "$5"))
 
 
-def test_what_is_not_used_or_not_converted_is_reported():
+def test_what_is_not_used_or_is_converted_is_reported():
     imported = read(
         folder(
             links=LINKS.replace("setup_cost", "owner"),
@@ -165,7 +165,7 @@ def test_what_is_not_used_or_not_converted_is_reported():
     )
     assert warned(imported, 'columns not used: "owner"')
     assert warned(imported, 'tables not used: "budget"')
-    assert warned(imported, '"Gbit/s" here and "Mbit/s" elsewhere')
+    assert warned(imported, 'traffic in "Gbps" is converted to "Mbps"')
 
 
 @pytest.mark.parametrize(

@@ -123,8 +123,8 @@ def test_pyntm_pairs_links_by_circuit_and_adds_missing_nodes():
     imported = read(sample("pyntm.csv"))
     assert [node.id for node in imported.instance.nodes] == ["P", "Q", "R"]
     assert imported.instance.links == (
-        Link("P-Q", "P", "Q", installed_capacity=100),
-        Link("P-Q-2", "P", "Q", installed_capacity=50),
+        Link("P-Q", "P", "Q", installed_capacity=100, metric=4),
+        Link("P-Q-2", "P", "Q", installed_capacity=50, metric=4),
         Link("Q-R", "Q", "R", installed_capacity=20),
     )
     assert imported.instance.demands == (

@@ -1,18 +1,19 @@
 """`meshwright convert`: a network or a design from one format into another."""
 
 import argparse
-import os
 import sys
 
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_import_arguments, print_warnings, read_instance
+from meshwright.cli.targets import add_targets, checked_targets
 from meshwright.formats.loading import load_design
-from meshwright.formats.refusal import counted, printable, refusal
+from meshwright.formats.refusal import counted, printable
 from meshwright.formats.saving import check_writable, save, save_model
 from meshwright.formats.values import rounded
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
+from meshwright.model.loads import matrix_designs
 from meshwright.model.scenario import Restoration, Scenario
 from meshwright.model.validation import equipment_problems, instance_problems
 from meshwright.planning.bill import itemise
@@ -21,10 +22,9 @@ from meshwright.planning.bill import itemise
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("file", metavar="FILE", help="a network, or with --instance a design")
-    parser.add_argument(
-        "output",
-        metavar="OUT",
-        help="what to write: .json, .xlsx, a folder/ or .zip of CSV files, SNDlib .txt or .xml",
+    add_targets(
+        parser,
+        "what to write: .json, .xlsx, .geojson, SNDlib .txt or .xml, or CSV files as folder/, .zip",
     )
     parser.add_argument("--instance", help="the network that the design in FILE is for")
     parser.add_argument(
@@ -36,9 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Convert the file, and say what was written."""
     is_design = arguments.instance is not None
-    check_writable(arguments.output, Design if is_design else Instance)
-    if os.path.realpath(arguments.output) == os.path.realpath(arguments.file):
-        raise refusal(arguments.output, "is the file to read. Write to another one")
+    targets = checked_targets(arguments, Design if is_design else Instance, arguments.file)
     if not is_design:
         arguments.instance = arguments.file
     imported = read_instance(arguments)
@@ -54,9 +52,10 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
             "an instance does not hold the model's survivability and routing: solve it with "
             f"--restoration {imported.scenario.restoration} --routing {imported.scenario.routing}"
         )
-    print_warnings(*save(arguments.output, value, instance))
-    # Standard output may be where the file went.
-    print(f"Wrote {printable(arguments.output)}: {_contents(value)}.", file=sys.stderr)
+    for target in targets:
+        print_warnings(*save(target, value, instance, None if is_design else imported.existing))
+        # Standard output may be where the file went.
+        print(f"Wrote {printable(target)}: {_contents(value)}.", file=sys.stderr)
     return ExitStatus.OK
 
 
@@ -79,11 +78,15 @@ def _design(path: str, instance: Instance) -> Design:
     problems = equipment_problems(instance, design.equipment, "")
     links = {link.id for link in instance.links}
     demands = {demand.id for demand in instance.demands}
-    used = [("demand", path.demand, demands) for path in design.working]
-    used += [("link", link, links) for path in design.working for link in path.links]
-    for failure in design.failures:
-        used += [("link", link, links) for link in failure.failed_links]
-        used += [("link", link, links) for path in failure.paths for link in path.links]
+    used = []
+    for view in matrix_designs(design).values():
+        used += [("demand", path.demand, demands) for path in view.working]
+        used += [
+            ("link", e, links) for path in view.working for e in path.links + path.backup_links
+        ]
+        for failure in view.failures:
+            used += [("link", link, links) for link in failure.failed_links]
+            used += [("link", link, links) for path in failure.paths for link in path.links]
     strangers = dict.fromkeys(f'{kind} "{name}"' for kind, name, known in used if name not in known)
     problems += [Problem(path, f"the instance has no {stranger}") for stranger in strangers]
     if problems:
@@ -98,4 +101,6 @@ def _contents(value: Instance | Design) -> str:
         f"{counted(len(value.nodes), 'node')}, {counted(len(value.links), 'link')}, "
         f"{counted(len(value.demands), 'demand')}, "
         f"traffic {rounded(sum(demand.value for demand in value.demands))}"
+        + f" {printable(value.traffic_unit)}" * bool(value.traffic_unit)
+        + f" in the first of {len(value.matrices) + 1} matrices" * bool(value.matrices)
     )

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import accumulate
 from typing import Any
 
+from meshwright.formats.importing import Source
 from meshwright.formats.json_text import parse_json
 from meshwright.formats.limits import MAX_DEPTH, TOO_DEEP, check_size
 from meshwright.formats.reading import Reading
@@ -32,7 +34,9 @@ class Format(StrEnum):
     GRAPHML = "a graph in GraphML"
     NET2PLAN = "a Net2Plan network"
     PYNTM = "a pyNTM model"
+    GEOJSON = "a GeoJSON file"
     TABLES = "a set of tables"
+    FOLDER = "a folder of files that are no tables"
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +46,16 @@ class Detected:
     format: Format
     body: Any
     reading: Reading
+
+    def files(self) -> Iterator["Detected"]:
+        """Yield the files of a folder, or else this file."""
+        if self.format is not Format.FOLDER:
+            yield self
+            return
+        for source in self.body:
+            if source.content.startswith(_ZIP):
+                raise refusal(self.reading.of(source.name).name, "is an archive within an archive")
+            yield detect(source.content, self.reading.of(source.name))
 
     def is_not(self, wanted: str) -> InvalidInputError:
         """Return the error that this file was given in place of another."""
@@ -65,6 +79,9 @@ _JSON_START = re.compile(
     r"\s*+(?:(?://[^\n]*+|/\*.{0,999}?\*/)\s*+)*+(?:\{|\[\s*+[\[\]{\"\d])", re.S
 )
 _JSON_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_NET2PLAN_TAGS = ("node", "layer", "physicalTopology", "demandSet")
+_INSTANCE_KEYS = {"catalog", "demands", "risk_groups", "matrices", "traffic_unit", "currency"}
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -74,10 +91,12 @@ def detect(content: bytes, reading: Reading) -> Detected:
     if content.startswith(_OLD_OFFICE):
         cause = "is an .xls workbook, or one with a password. Save it as a plain .xlsx"
         raise refusal(reading.name, cause)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if content.startswith(_ZIP):
         from meshwright.formats.tables.archive import read_archive
 
-        return Detected(Format.TABLES, read_archive(content, reading), reading)
+        parts = read_archive(content, reading)
+        is_folder = any(isinstance(part, Source) for part in parts)
+        return Detected(Format.FOLDER if is_folder else Format.TABLES, parts, reading)
     text = decode(content, reading)
     if not text or text.isspace():
         raise refusal(reading.name, "is empty")
@@ -96,7 +115,7 @@ def detect(content: bytes, reading: Reading) -> Detected:
 def _xml(text: str, reading: Reading) -> Detected:
     root = parse_xml(text, reading)
     if root.tag == "network":
-        from_net2plan = any(child.tag in ("node", "layer") for child in root.children)
+        from_net2plan = any(child.tag in _NET2PLAN_TAGS for child in root.children)
         return Detected(Format.NET2PLAN if from_net2plan else Format.XML_NETWORK, root, reading)
     if root.tag not in _XML_ROOTS:
         cause = f"expected XML of SNDlib, GraphML or Net2Plan, but the root is {quoted(root.tag)}"
@@ -110,11 +129,13 @@ def _json(text: str, reading: Reading) -> Detected:
     if any(depth > MAX_DEPTH for depth in depths):
         raise refusal(reading.name, TOO_DEEP)
     value = parse_json(text, reading.name)
+    if isinstance(value, dict) and value.get("type") in ("FeatureCollection", "Feature"):
+        return Detected(Format.GEOJSON, value, reading)
     return Detected(Format.NODE_LINK if _is_node_link(value) else Format.JSON, value, reading)
 
 
 def _is_node_link(value: object) -> bool:
-    if not isinstance(value, dict) or value.keys() & {"catalog", "demands"}:
+    if not isinstance(value, dict) or value.keys() & _INSTANCE_KEYS:
         return False
     if value.keys() & {"directed", "multigraph", "graph", "edges"}:
         return True

@@ -1,18 +1,31 @@
 """An instance in the making. It remembers where each item stood, so errors name the place."""
 
+import difflib
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from meshwright.formats.directions import opposed, two_way_demands
+from meshwright.formats.directions import by_direction, opposed
 from meshwright.formats.geography import Claim, Point, locate, measure
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import Problems, counted, quoted, refusal, some
+from meshwright.formats.units import Quantity, Units
 from meshwright.formats.values import UniqueNames, keyword, pair_name
-from meshwright.model.instance import Catalog, Demand, Instance, Link, Node, RiskGroup
+from meshwright.model.instance import (
+    Catalog,
+    Demand,
+    Instance,
+    Link,
+    Node,
+    RiskGroup,
+    TrafficMatrix,
+)
+from meshwright.model.validation.findings import LARGEST_AMOUNT
 
 Connection = TypeVar("Connection", Link, Demand)
+_MOST_COMPARED = 1000
+"""A misspelt id is compared with all others only if there are no more than this."""
 
 
 @dataclass(slots=True)
@@ -25,7 +38,8 @@ class Draft:
         drop_loops: Whether links and demands from a node to itself are usual in the format, and
             left out with a warning, or else mistakes.
         unmeasured: Links whose length is to stay unknown.
-        units: The unit that the file first gave to each quantity, such as traffic.
+        directed: Whether the file says that its demands stay one-way.
+        matrices: By id, further figures for the `demands`, in their order. None keeps the value.
     """
 
     reading: Reading
@@ -40,8 +54,13 @@ class Draft:
     one_way_traffic: bool = False
     drop_loops: bool = False
     unmeasured: set[str] = field(default_factory=set)
-    units: dict[str, str] = field(default_factory=dict)
     problems: Problems = field(default_factory=Problems)
+    directed: bool = False
+    matrices: dict[str, list[float | None]] = field(default_factory=dict)
+    units: Units = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.units = Units(self.reading)
 
     def finish(self) -> Instance:
         """Check the ids and what refers to them, work out lengths, and return the instance."""
@@ -58,45 +77,56 @@ class Draft:
                 self.problems.add(place, f"risk group {quoted(group.id)} has no link or node")
             nodes.check(group.nodes, place, self.problems)
             known_links.check(group.links, place, self.problems)
-        demands = self.finish_demands(nodes)
+        for place, link in self.links:
+            if link.installed_capacity > LARGEST_AMOUNT:
+                self.problems.add(place, "a capacity cannot be unlimited. State a figure")
+        traffic = self.finish_demands(nodes)
         locations = locate(self.points, self.claim, links, self.reading)
         if locations and (lost := [node for node in nodes.ids if node not in locations]):
             self.reading.warn(f"no coordinates for {counted(len(lost), 'node')}: {some(lost)}")
-        linked = {end for link in links for end in (link.source, link.target)}
-        if links and (lone := [node for node in nodes.ids if node not in linked]):
-            self.reading.warn(f"no link reaches {counted(len(lone), 'node')}: {some(lone)}")
-        return Instance(
-            (self.name or self.reading.stem).encode(errors="replace").decode(),
-            self.catalog,
-            tuple(replace(node, location=locations.get(node.id)) for _, node in self.nodes),
-            measure(links, locations, self.unmeasured, self.reading),
-            demands,
-            tuple(group for _, group in self.risk_groups),
+        return replace(
+            traffic,
+            name=(self.name or self.reading.stem).encode(errors="replace").decode(),
+            catalog=self.catalog,
+            nodes=tuple(replace(node, location=locations.get(node.id)) for _, node in self.nodes),
+            links=measure(links, locations, self.unmeasured, self.reading),
+            risk_groups=tuple(group for _, group in self.risk_groups),
         )
 
-    def finish_demands(self, nodes: "Known") -> tuple[Demand, ...]:
-        """Return the demands, two-way, after raising the problems found so far."""
+    def finish_demands(self, nodes: "Known") -> Instance:
+        """Return an instance of the traffic alone, after raising the problems found so far."""
         demands = self._connections("demand", self.demands, nodes)
         self.problems.raise_any()
         if not math.isfinite(sum(demand.value for demand in demands)):
             raise refusal(self.reading.name, "the traffic is too large to add up")
-        if self.one_way_traffic or self.reading.options.directions:
-            return two_way_demands(demands, self.reading)
-        if pairs := opposed(demands):
+        self.units.warn_of_conversions()
+        traffic = Instance(
+            demands=tuple(demands),
+            directed=self.directed,
+            matrices=tuple(
+                TrafficMatrix(
+                    name, {d.id: v for d, v in zip(demands, values, strict=True) if v is not None}
+                )
+                for name, values in self.matrices.items()
+            ),
+            traffic_unit=self.units.label(Quantity.TRAFFIC),
+            currency=self.units.label(Quantity.MONEY),
+        )
+        if self.reading.options.directions or (self.one_way_traffic and not self.directed):
+            return by_direction(traffic, self.reading)
+        if not self.directed and (pairs := opposed(demands)):
             self.reading.warn(
                 f"demands in both directions add up, between {counted(pairs, 'pair')} of nodes. "
-                "If they are the two halves of two-way circuits, say --directions larger"
+                "If they are the two halves of two-way circuits, say --directions larger, or "
+                "--directions keep to plan each direction on full-duplex links"
             )
-        return tuple(demands)
+        return traffic
 
     def _connections(
         self, kind: str, items: Sequence[tuple[str, Connection]], nodes: "Known"
     ) -> list[Connection]:
         self._check_ids(kind, [(place, item) for place, item in items if item.id])
-        names = UniqueNames()
-        for _, item in items:
-            if item.id:
-                names.take(item.id)
+        names = UniqueNames(item.id for _, item in items)
         kept, loops = [], []
         for place, item in items:
             if not (item.source and item.target):
@@ -141,6 +171,11 @@ class Known:
         """Note a problem for each reference to something that is not there."""
         for reference in references:
             if reference not in self.ids:
-                alike = self._alike.get(keyword(reference))
+                alike = self._most_like(keyword(reference))
                 hint = f". Is it {quoted(alike)}?" if alike else ""
                 problems.add(place, f"there is no {self.kind} {quoted(reference)}{hint}")
+
+    def _most_like(self, word: str) -> str:
+        if word not in self._alike and len(self._alike) <= _MOST_COMPARED:
+            word = next(iter(difflib.get_close_matches(word[:60], self._alike, 1, 0.75)), word)
+        return self._alike.get(word, "")

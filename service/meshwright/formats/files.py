@@ -17,7 +17,7 @@ def failure(path: str | Path, verb: str, error: OSError) -> InvalidInputError:
 
 
 def read_source(path: str | Path) -> Source:
-    """Return the bytes of a file or a pipe, or the tables of a folder as one archive."""
+    """Return the bytes of a file or a pipe, or the files of a folder as one archive."""
     try:
         if Path(path).is_dir():
             from meshwright.formats.tables.archive import pack
@@ -36,11 +36,13 @@ def read_source(path: str | Path) -> Source:
 
 
 def _tables_in(folder: Path) -> dict[str, bytes]:
-    from meshwright.formats.tables.archive import is_table
+    from meshwright.formats.tables.archive import files_to_read, workbooks_among
 
-    files = [file for file in sorted(folder.iterdir()) if is_table(file.name) and file.is_file()]
+    names = [file.name for file in sorted(folder.iterdir()) if file.is_file()]
+    files = [folder / name for name in files_to_read(names)]
     check_size(str(folder), sum(file.stat().st_size for file in files))
-    return {printable(file.name): file.read_bytes() for file in files}
+    unread = dict.fromkeys(map(printable, workbooks_among(names)), b"")
+    return {printable(file.name): file.read_bytes() for file in files} | unread
 
 
 def write_file(path: str | Path, content: bytes) -> None:

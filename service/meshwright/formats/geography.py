@@ -11,8 +11,10 @@ from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import counted, refusal, some
 from meshwright.model.instance import Link, Location
 
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 _PLAUSIBLE_DETOUR = (0.8, 2.5)
+_SITE_RADIUS_KM = 10
+"""How far a site may lie from its coordinates, which are often those of its town."""
 
 
 class Claim(Enum):
@@ -47,7 +49,7 @@ def great_circle_km(one: Location, other: Location) -> float:
         math.sin((other_north - north) / 2) ** 2
         + math.cos(north) * math.cos(other_north) * math.sin(east / 2) ** 2
     )
-    return round(2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine))), 3)
+    return round(2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine))), 3)
 
 
 def locate(
@@ -55,6 +57,8 @@ def locate(
 ) -> dict[str, Location]:
     """Return the nodes' locations, or none if the coordinates are not degrees."""
     choice = reading.options.coordinates
+    if points:
+        reading.applied.add("--coordinates")
     if not points or choice is Coordinates.PIXELS:
         return {}
     locations = {node: Location(point.x, point.y) for node, point in points.items()}
@@ -98,6 +102,13 @@ def _distance(link: Link, locations: Mapping[str, Location]) -> float | None:
     return None
 
 
+def _is_too_short(link: Link, locations: Mapping[str, Location]) -> bool:
+    distance = _distance(link, locations)
+    if link.length_km is None or distance is None:
+        return False
+    return link.length_km + _SITE_RADIUS_KM < _PLAUSIBLE_DETOUR[0] * distance
+
+
 def measure(
     links: Sequence[Link], locations: Mapping[str, Location], keep: set[str], reading: Reading
 ) -> tuple[Link, ...]:
@@ -118,6 +129,11 @@ def measure(
         reading.warn(
             f"the length is 0 for {counted(len(zero), 'link')} whose ends have the same "
             f"coordinates: {some(zero)}"
+        )
+    if short := [link.id for link in links if _is_too_short(link, known)]:
+        reading.warn(
+            f"the ends are further apart than the length of {counted(len(short), 'link')}: "
+            f"{some(short)}. Check the unit of the lengths, and the coordinates"
         )
     if unknown := [link.id for link in links if link.length_km is None]:
         reading.warn(f"the length of {counted(len(unknown), 'link')} is unknown: {some(unknown)}")

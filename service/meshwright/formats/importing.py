@@ -1,8 +1,10 @@
 """What goes into an import, and what comes out."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
+from meshwright.model.equipment import Equipment
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario
 
@@ -16,11 +18,12 @@ class Source:
 
 
 class Directions(StrEnum):
-    """How the two directions of one-way traffic become the value of a two-way demand."""
+    """How the two directions of traffic become a two-way demand. `KEEP` leaves them apart."""
 
     LARGER = "larger"
     SUM = "sum"
     MEAN = "mean"
+    KEEP = "keep"
 
 
 class Coordinates(StrEnum):
@@ -51,6 +54,11 @@ class ImportOptions:
         directions: Merges the demands of each pair of nodes. Without it, traffic that a file
             gives by direction is merged by `LARGER`, and two-way demands stay as they are.
         encoding: The code page of text that is not Unicode; "" for Windows-1252, with a warning.
+        matrices: Further traffic, each a matrix that the equipment must carry in its turn.
+        columns: What a heading or an attribute means: a column's name, "matrix" or "ignore".
+        sheets: Which table a sheet or CSV file is: a table's name, "matrix" or "ignore".
+        layer: The name or number of the Net2Plan layer to read; "" for the default one.
+        traffic_unit: The instance's unit of traffic, to which other units are converted.
     """
 
     model: Source | None = None
@@ -60,16 +68,26 @@ class ImportOptions:
     coordinates: Coordinates = Coordinates.AUTO
     decimal_mark: DecimalMark = DecimalMark.AUTO
     encoding: str = ""
+    matrices: tuple[Source, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+    sheets: Mapping[str, str] = field(default_factory=dict, hash=False)
+    layer: str = ""
+    traffic_unit: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Imported:
     """An instance, what was assumed or left out on the way, and a model file's scenario.
 
-    `installed_cost` is the constant that SNDlib's total adds to a design's cost.
+    Attributes:
+        installed_cost: The constant that SNDlib's total adds to a design's cost.
+        origins: What was taken from where, in words: sheet, rows, column and unit.
+        existing: The live equipment that a workbook lists beside its network.
     """
 
     instance: Instance
     warnings: tuple[str, ...] = ()
     scenario: Scenario | None = None
     installed_cost: float = 0.0
+    origins: tuple[str, ...] = ()
+    existing: Equipment | None = None

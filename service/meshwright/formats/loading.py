@@ -1,19 +1,25 @@
 """Read instances and designs from files of any format that we know, told by their content."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from meshwright.formats.conversion import Part, in_same_units
 from meshwright.formats.detection import Detected, Format, detect
 from meshwright.formats.files import read_source
-from meshwright.formats.importing import Imported, ImportOptions, Source
+from meshwright.formats.importing import Directions, Imported, ImportOptions, Source
+from meshwright.formats.matrices import with_matrices
+from meshwright.formats.options import check_options, warn_of_idle_options
 from meshwright.formats.readers import read_demands, read_design, read_network
 from meshwright.formats.reading import Reading
-from meshwright.formats.refusal import counted
-from meshwright.formats.supplements import read_model, with_catalog
+from meshwright.formats.refusal import counted, printable
+from meshwright.formats.sndlib.model import Model
+from meshwright.formats.supplements import read_catalog, read_model, without_catalog
 from meshwright.model.design import Design
 from meshwright.model.instance import Instance
+from meshwright.model.validation.suspects import instance_warnings
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,6 +36,7 @@ __all__ = [
 ]
 
 _DEFAULTS = ImportOptions()
+_FEW_FILES = 3
 
 
 def load_instance(path: str | Path, options: ImportOptions = _DEFAULTS) -> Imported:
@@ -66,27 +73,81 @@ def load_design(
 def _import(file: Detected) -> Imported:
     reading = file.reading
     options = reading.options
-
-    def beside(source: Source) -> Detected:
-        return detect(source.content, reading.of(source.name))
-
+    check_options(options)
     model = read_model(options.model, reading.of(options.model.name)) if options.model else None
     if model and file.format not in (Format.NATIVE_NETWORK, Format.XML_NETWORK):
         raise file.is_not("an SNDlib network, to go with the model file,")
-    instance = read_network(file, model)
-    if options.catalog:
-        instance = with_catalog(instance, beside(options.catalog), reading)
-    if options.demands:
-        source = beside(options.demands)
-        if instance.demands:
-            replaced = counted(len(instance.demands), "demand")
-            reading.warn(f"the demands of {source.reading.name} replace its own {replaced}")
-        instance = replace(instance, demands=read_demands(source, instance, model))
+    if file.format in (Format.GEOJSON, Format.FOLDER):
+        from meshwright.formats.geojson.reading import geojson_sheets
+
+        file = Detected(Format.TABLES, geojson_sheets(file), reading)
+    instance = _supplemented(read_network(file, model), model, reading)
+    existing = None
+    if file.format is Format.TABLES:
+        from meshwright.formats.tables.equipment import read_live_equipment
+
+        existing = read_live_equipment(file.body, instance, reading)
     if file.format is not Format.JSON:
         _warn_of_what_is_missing(instance, reading)
+    for suspicion in instance_warnings(instance):
+        reading.warn(printable(suspicion))
+    warn_of_idle_options(reading)
     return Imported(
-        instance, tuple(reading.warnings), model.scenario if model else None, reading.installed_cost
+        instance,
+        tuple(dict.fromkeys(reading.warnings)),
+        model.scenario if model else None,
+        reading.installed_cost,
+        tuple(reading.origins),
+        existing,
     )
+
+
+def _supplemented(network: Instance, model: Model | None, reading: Reading) -> Instance:
+    """Add the catalogue and the traffic of other files, all in the same units."""
+    options = reading.options
+    catalogs = []
+    if options.catalog:
+        file = detect(options.catalog.content, reading.of(options.catalog.name))
+        catalogs.append((file.reading, read_catalog(file)))
+        network = without_catalog(network, file.reading.name, reading)
+    if options.demands and network.demands:
+        replaced = counted(len(network.demands), "demand") + " and matrices" * bool(
+            network.matrices
+        )
+        reading.warn(f"the demands of {printable(options.demands.name)} replace its own {replaced}")
+        network = replace(network, demands=(), matrices=())
+    traffic = _traffic(network, model, reading)
+    unit = options.traffic_unit or (network.traffic_unit if reading.states_unit else "")
+    converted = in_same_units([*traffic, (reading, network), *catalogs], unit)
+    matrices, network = converted[: len(traffic)], converted[len(traffic)]
+    if catalogs:
+        network = replace(network, catalog=converted[-1].catalog)
+    named = [(part.stem, matrix) for (part, _), matrix in zip(traffic, matrices, strict=True)]
+    if named and not network.demands:
+        _, first = named.pop(0)
+        network = replace(network, demands=first.demands, matrices=first.matrices)
+    return with_matrices(network, named) if named else network
+
+
+def _traffic(network: Instance, model: Model | None, reading: Reading) -> list[Part]:
+    """Read each file of traffic. Of a long series, each kind of warning is given once."""
+    options = reading.options
+    if network.directed:
+        options = replace(options, directions=Directions.KEEP)
+    parts = []
+    told = set()
+    for source in filter(None, (options.demands, *options.matrices)):
+        for file in detect(
+            source.content, replace(reading.of(source.name), options=options)
+        ).files():
+            before = len(reading.warnings)
+            parts.append((file.reading, replace(read_demands(file, network, model), currency="")))
+            for warning in reading.warnings[before:]:
+                kind = re.sub(r"[\d.]+", "", warning.removeprefix(file.reading.name))
+                if kind in told and len(parts) > _FEW_FILES:
+                    reading.warnings.remove(warning)
+                told.add(kind)
+    return parts
 
 
 def _warn_of_what_is_missing(instance: Instance, reading: Reading) -> None:

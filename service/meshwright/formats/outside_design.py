@@ -19,6 +19,7 @@ class Purchases:
         self._instance = instance
         self._offers: dict[tuple[ItemKind, str], Iterable[Offer]] = {}
         self._bought: dict[tuple[ItemKind, str], Counter[str]] = defaultdict(Counter)
+        self._linear = {link.id: 0.0 for link in instance.links if link.capacity_cost is not None}
         for node in instance.nodes:
             node_designs, cards = instance.node_offers(node)
             self._offers[ItemKind.NODE_DESIGN, node.id] = node_designs
@@ -42,6 +43,12 @@ class Purchases:
         if bought.total() > most:
             raise refusal(place, f"{site} {quoted(at)} can have at most {most} {kind}")
 
+    def add_linear(self, place: str, link: str, capacity: float) -> None:
+        """Put an amount of linear capacity on a link."""
+        if link not in self._linear:
+            raise refusal(place, f"the instance has no link {quoted(link)} with a capacity_cost")
+        self._linear[link] += capacity
+
     def design(self) -> Design:
         """Return the equipment with its capacities and cost. Nothing about it is proven."""
         cost = 0.0
@@ -60,7 +67,10 @@ class Purchases:
             pieces = [(offer, chosen[offer.id]) for offer in link_designs]
             pieces += [(offer, modules[offer.id]) for offer in module_offers]
             cost += sum(link.price(offer) * count for offer, count in pieces)
-            cost += link.setup_cost if chosen or modules else 0.0
+            linear = self._linear.get(link.id, 0.0)
+            cost += linear * (link.capacity_cost or 0.0)
+            cost += link.setup_cost if chosen or modules or linear else 0.0
             capacity = link.installed_capacity + sum(offer.capacity * n for offer, n in pieces)
-            links.append(LinkChoice(link.id, next(iter(chosen), ""), dict(modules), capacity))
+            design = next(iter(chosen), "")
+            links.append(LinkChoice(link.id, design, dict(modules), capacity + linear, linear))
         return Design(Status.FEASIBLE, cost, nodes=tuple(nodes), links=tuple(links))

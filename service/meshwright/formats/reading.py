@@ -12,12 +12,23 @@ _LONGEST_NAME = 300
 
 @dataclass(slots=True)
 class Reading:
-    """The reading of one file. `installed_cost` is what it says its installed capacity costs."""
+    """The reading of one file. The files of one import share the lists and the set.
+
+    Attributes:
+        installed_cost: What the file says that its installed capacity costs.
+        origins: What was taken from where.
+        applied: The options that had a bearing on some file, as the user typed them.
+        states_unit: Whether the file declares the network's unit of traffic, and does not merely
+            give some figures in it.
+    """
 
     name: str
     options: ImportOptions = field(default_factory=ImportOptions)
     warnings: list[str] = field(default_factory=list)
     installed_cost: float = 0.0
+    origins: list[str] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)
+    states_unit: bool = False
 
     def __post_init__(self) -> None:
         self.name = printable(self.name[-_LONGEST_NAME:]) or "the file"
@@ -36,6 +47,12 @@ class Reading:
         """Tell the user of something that was assumed or left out."""
         self.warnings.append(f"{self.name}: {text}")
 
+    def note(self, text: str) -> None:
+        """Record what was taken from here, for the user who asks."""
+        self.origins.append(f"{self.name}: {text}")
+
     def of(self, name: str) -> "Reading":
         """Return the reading of a file that belongs to this one."""
-        return Reading(name, self.options, self.warnings)
+        return Reading(
+            name, self.options, self.warnings, origins=self.origins, applied=self.applied
+        )

@@ -8,20 +8,23 @@ from meshwright.formats.documents import dump_document
 from meshwright.formats.files import failure, write_file, write_folder
 from meshwright.formats.refusal import printable, quoted, refusal
 from meshwright.model.design import Design
+from meshwright.model.equipment import Equipment
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Restoration, Routing
 from meshwright.model.study import Study
 
-__all__ = ["check_writable", "save", "save_model", "write_file"]
+__all__ = ["check_writable", "holds_tables", "save", "save_model", "write_file"]
 
-Saved = Instance | Design | Evaluation | Study
+Saved = Instance | Design | Evaluation | Study | Schedule
 
 _FOLDER = "/"
 _SUFFIXES: dict[type, tuple[str, ...]] = {
-    Instance: (".json", ".xlsx", ".zip", ".txt", ".xml", _FOLDER),
-    Design: (".json", ".xlsx", ".zip", ".csv", ".txt", ".xml", _FOLDER),
-    Evaluation: (".json", ".xlsx", ".zip", ".csv", _FOLDER),
+    Instance: (".json", ".xlsx", ".zip", ".txt", ".xml", ".geojson", _FOLDER),
+    Design: (".json", ".xlsx", ".zip", ".csv", ".txt", ".xml", ".geojson", _FOLDER),
+    Evaluation: (".json", ".xlsx", ".zip", ".csv", ".geojson", _FOLDER),
+    Schedule: (".json", ".xlsx", ".zip", ".csv", ".geojson", _FOLDER),
     Study: (".json", ".xlsx", ".zip", ".csv", _FOLDER),
 }
 _NOT_JSON = {
@@ -53,6 +56,11 @@ def _suffix(path: str | Path, kind: type) -> str:
     return suffix if suffix in _NOT_JSON else ".json"
 
 
+def holds_tables(path: str | Path) -> bool:
+    """Whether an instance under this name is written as tables, with room for live equipment."""
+    return _suffix(path, Instance) not in (".json", ".txt", ".xml")
+
+
 def check_writable(path: str | Path, kind: type[Saved] | None = None) -> None:
     """Refuse a path that cannot be written, before time is spent on what goes into it.
 
@@ -77,23 +85,36 @@ def check_writable(path: str | Path, kind: type[Saved] | None = None) -> None:
     raise refusal(printable(str(path)), f"cannot be written: {cause}")
 
 
-def save(path: str | Path, value: Saved, instance: Instance | None = None) -> tuple[str, ...]:
+def save(
+    path: str | Path,
+    value: Saved,
+    instance: Instance | None = None,
+    existing: Equipment | None = None,
+) -> tuple[str, ...]:
     """Write a value, and return warnings about what the format cannot hold.
 
-    A design or an evaluation needs its instance for any format but JSON.
+    A result other than a study needs its instance for any format but JSON. An instance's tables
+    can hold its `existing` equipment.
     """
     check_writable(path, type(value))
     suffix, name = _suffix(path, type(value)), printable(str(path))
-    if suffix == ".json":
-        write_file(path, dump_document(value).encode())
-        return ()
-    if isinstance(value, Design | Evaluation) and instance is None:
+    warnings = []
+    if existing and not holds_tables(path):
+        warnings.append("does not hold the live equipment. A workbook does")
+    if isinstance(value, Design | Evaluation | Schedule) and suffix != ".json" and instance is None:
         raise refusal(name, "needs the instance too, unless it is written as .json")
     instance = value if isinstance(value, Instance) else instance or Instance()
-    if isinstance(value, Instance | Design) and suffix in (".txt", ".xml"):
-        warnings = _save_sndlib(path, value, instance, as_xml=suffix == ".xml")
+    if suffix == ".json":
+        write_file(path, dump_document(value).encode())
+    elif suffix == ".geojson" and not isinstance(value, Study):
+        from meshwright.formats.geojson.writing import geojson_text
+
+        text, warnings = geojson_text(value, instance, existing)
+        write_file(path, text.encode(errors="replace"))
+    elif isinstance(value, Instance | Design) and suffix in (".txt", ".xml"):
+        warnings += _save_sndlib(path, value, instance, as_xml=suffix == ".xml")
     else:
-        warnings = _save_tables(path, value, instance, suffix)
+        warnings = _save_tables(path, value, instance, existing, suffix)
     return tuple(f"{name}: {warning}" for warning in warnings)
 
 
@@ -127,11 +148,16 @@ def _save_sndlib(
     return warnings
 
 
-def _save_tables(path: str | Path, value: Saved, instance: Instance, suffix: str) -> list[str]:
+def _save_tables(
+    path: str | Path, value: Saved, instance: Instance, existing: Equipment | None, suffix: str
+) -> list[str]:
     from meshwright.formats.tables import archive, csv_files, instance_pages, result_pages
 
     if isinstance(value, Instance):
-        pages, prefix = instance_pages.instance_pages(value), ""
+        pages, prefix = (
+            [*instance_pages.instance_pages(value, existing), instance_pages.help_page()],
+            "",
+        )
     else:
         # The prefix keeps a design's links.csv from replacing the instance's.
         pages, prefix = result_pages.result_pages(value, instance), f"{type(value).__name__} "

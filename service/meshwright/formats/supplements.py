@@ -44,25 +44,32 @@ def read_model(source: Source, reading: Reading) -> Model:
     raise file.is_not("an SNDlib model file")
 
 
-def with_catalog(instance: Instance, file: Detected, reading: Reading) -> Instance:
-    """Give an instance the catalogue in a file, which may also be that of another instance."""
+def read_catalog(file: Detected) -> Instance:
+    """Return the catalogue in a file, which may be another instance's, with its units."""
     if file.format is Format.TABLES:
         from meshwright.formats.tables.reading import read_catalog_tables
 
-        catalog = read_catalog_tables(file.body, file.reading)
+        holder = read_catalog_tables(file.body, file.reading)
     elif file.format is not Format.JSON:
         raise file.is_not("a catalogue in JSON or as a table")
     elif isinstance(file.body, dict) and "catalog" in file.body:
-        catalog = json_record(file.body, Instance, file.reading).catalog
+        holder = json_record(file.body, Instance, file.reading)
     else:
-        catalog = json_record(file.body, Catalog, file.reading)
-    if catalog == Catalog():
+        holder = Instance(catalog=json_record(file.body, Catalog, file.reading))
+    if holder.catalog == Catalog():
         raise refusal(file.reading.name, "has no equipment in its catalogue")
+    return Instance(
+        catalog=holder.catalog, traffic_unit=holder.traffic_unit, currency=holder.currency
+    )
+
+
+def without_catalog(instance: Instance, source: str, reading: Reading) -> Instance:
+    """Make way for the catalogue of another file, and say what that changes."""
     if instance.catalog != Catalog():
-        reading.warn(f"its catalogue is replaced by that of {file.reading.name}")
+        reading.warn(f"its catalogue is replaced by that of {source}")
     if own := [link.id for link in instance.links if link.designs or link.modules]:
         reading.warn(
             f"the catalogue is not offered on {counted(len(own), 'link')} with equipment of "
             f"their own: {some(own)}"
         )
-    return replace(instance, catalog=catalog)
+    return replace(instance, catalog=Catalog())

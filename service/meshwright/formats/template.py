@@ -2,7 +2,8 @@
 
 from meshwright.formats.catalogs import shipped_catalog
 from meshwright.formats.documents import parse_document
-from meshwright.model.instance import Demand, Instance, Link, Location, Node, RiskGroup
+from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
+from meshwright.model.instance import Catalog, Demand, Instance, Link, Location, Node, RiskGroup
 
 _SITES = {
     "Amsterdam": Location(4.90, 52.37),
@@ -30,11 +31,29 @@ _DEMANDS = (
 
 def template_instance(catalog: str) -> Instance:
     """Return the template's network under one of the shipped catalogues."""
+    shipped = parse_document(shipped_catalog(catalog).content.decode(), Instance)
     return Instance(
         "Example (invented traffic, illustrative prices)",
-        parse_document(shipped_catalog(catalog).content.decode(), Instance).catalog,
+        shipped.catalog,
         tuple(Node(name, location) for name, location in _SITES.items()),
         _LINKS,
         _DEMANDS,
         (RiskGroup("Rhine duct", links=("CGN-AMS", "RTM-CGN")),),
+        traffic_unit=shipped.traffic_unit,
+        currency="EUR",
     )
+
+
+def template_equipment(catalog: Catalog) -> Equipment:
+    """Return a live network for the template: the smallest equipment, once around the ring."""
+    ring = _LINKS[:-1]
+    if catalog.link_designs:
+        links = tuple(LinkChoice(link.id, catalog.link_designs[0].id) for link in ring)
+    else:
+        links = tuple(LinkChoice(link.id, modules={catalog.link_modules[0].id: 2}) for link in ring)
+    nodes = tuple(
+        NodeChoice(site, chassis.id, {card.id: 2})
+        for site in _SITES
+        for chassis, card in zip(catalog.node_designs[:1], catalog.cards[:1], strict=True)
+    )
+    return Equipment(nodes, links)

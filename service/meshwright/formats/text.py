@@ -35,6 +35,7 @@ def _decode(content: bytes, reading: Reading) -> str:
     except UnicodeDecodeError as error:
         first = error.start
     if reading.options.encoding:
+        reading.applied.add("--encoding")
         return _decode_as(content, reading.options.encoding, reading)
     declared = _DECLARED.match(content)
     if declared and not declared[1].lower().startswith(b"utf"):

@@ -3,11 +3,24 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from meshwright.formats.refusal import quoted, refusal
 
 MAX_COUNT = 2**31 - 1
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_NO_NUMBER = ("nan", "na", "n/a", "#n/a", "null", "none", "unknown")
+
+
+def is_missing(value: object) -> bool:
+    """Whether this is how a program says that it has no number, such as NaN."""
+    return str(value).strip().casefold() in _NO_NUMBER
+
+
+def is_number(text: str) -> bool:
+    """Whether a text is a number with a decimal point, if any."""
+    return bool(_NUMBER.fullmatch(text.strip()))
 
 
 def number(value: object, place: str, what: str) -> float:
@@ -40,6 +53,12 @@ def spelt(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def tidy(value: float) -> float:
+    """Return a solver's figure without its noise: 29.99999999999986 is 30."""
+    short = round(value, 3)
+    return short + 0.0 if math.isclose(value, short, rel_tol=1e-10) else float(rounded(value))
+
+
 def rounded(value: float) -> str:
     """Return a total for a message, without the noise of summing."""
     return f"{value:.12g}"
@@ -57,14 +76,14 @@ def pair_name(source: str, target: str) -> str:
 
 def keyword(text: object) -> str:
     """Return a heading or key without its letter case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(text)).casefold()))
+    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKC", str(text)).casefold())
 
 
 class UniqueNames:
     """Hands out names, numbering those that are taken."""
 
-    def __init__(self) -> None:
-        self._last_number: dict[str, int] = {}
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._last_number = dict.fromkeys(taken, 1)
 
     def take(self, wish: str) -> str:
         """Return `wish`, or else the first free one of `wish`-2, `wish`-3, ..."""

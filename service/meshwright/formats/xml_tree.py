@@ -2,14 +2,13 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from meshwright.formats.limits import MAX_DEPTH, TOO_DEEP
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import refusal
-from meshwright.model.errors import InvalidInputError
 
 _DECLARATION = re.compile(r"(\s*)(<\?xml\s[^>]*>)?")
 
@@ -76,27 +75,21 @@ def _parser(reading: Reading) -> expat.XMLParserType:
     return parser
 
 
-def check_xml(content: bytes, reading: Reading) -> None:
-    """Refuse entities and deep nesting in XML that a library is to parse."""
+def scan_xml(
+    content: bytes,
+    reading: Reading,
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None],
+    text: Callable[[str], None],
+) -> None:
+    """Hand over the tags, with any prefix, and the text of XML that is too large for a tree."""
     parser = _parser(reading)
-    depth = 0
-
-    def start(_tag: str, _attributes: object) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > MAX_DEPTH:
-            raise refusal(reading.name, TOO_DEEP)
-
-    def end(_tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-
+    parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = text
     try:
         parser.Parse(content, True)
-    except InvalidInputError:
-        raise
-    except (expat.ExpatError, LookupError, ValueError) as error:
+    except expat.ExpatError as error:
         raise refusal(reading.name, f"has a part that is not well-formed XML: {error}") from None
 
 

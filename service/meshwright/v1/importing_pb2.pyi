@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
@@ -31,6 +33,8 @@ class _DirectionsEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Directions
     """Their sum."""
     DIRECTIONS_MEAN: _Directions.ValueType  # 3
     """Their mean."""
+    DIRECTIONS_KEEP: _Directions.ValueType  # 4
+    """They stay apart, in a directed instance."""
 
 class Directions(_Directions, metaclass=_DirectionsEnumTypeWrapper):
     """How the two directions of one-way traffic become the value of a two-way demand."""
@@ -43,6 +47,8 @@ DIRECTIONS_SUM: Directions.ValueType  # 2
 """Their sum."""
 DIRECTIONS_MEAN: Directions.ValueType  # 3
 """Their mean."""
+DIRECTIONS_KEEP: Directions.ValueType  # 4
+"""They stay apart, in a directed instance."""
 Global___Directions: _TypeAlias = Directions  # noqa: Y015
 
 class _Coordinates:
@@ -133,6 +139,46 @@ class ImportOptions(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class ColumnsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SheetsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     MODEL_FIELD_NUMBER: _builtins.int
     CATALOG_FIELD_NUMBER: _builtins.int
     DEMANDS_FIELD_NUMBER: _builtins.int
@@ -140,6 +186,11 @@ class ImportOptions(_message.Message):
     COORDINATES_FIELD_NUMBER: _builtins.int
     DECIMAL_MARK_FIELD_NUMBER: _builtins.int
     ENCODING_FIELD_NUMBER: _builtins.int
+    MATRICES_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    SHEETS_FIELD_NUMBER: _builtins.int
+    LAYER_FIELD_NUMBER: _builtins.int
+    TRAFFIC_UNIT_FIELD_NUMBER: _builtins.int
     directions: Global___Directions.ValueType
     """How one-way traffic becomes two-way demands. Absent: DIRECTIONS_LARGER for traffic by
     direction, while lists of two-way demands stay as they are.
@@ -150,6 +201,12 @@ class ImportOptions(_message.Message):
     """The decimal mark in tables. Absent: DECIMAL_MARK_AUTO."""
     encoding: _builtins.str
     """The code page of text that is not Unicode, such as "cp1250". Empty: Windows-1252, with a warning."""
+    layer: _builtins.str
+    """The name of the Net2Plan layer to read, or its number from 1. Empty: the default layer."""
+    traffic_unit: _builtins.str
+    """The instance's unit of traffic, such as "Gbps". Other units are converted to it, and a file that
+    names none is taken to be in it. Empty: the unit that the files name.
+    """
     @_builtins.property
     def model(self) -> Global___Source:
         """An SNDlib model file, for an SNDlib network."""
@@ -162,6 +219,24 @@ class ImportOptions(_message.Message):
     def demands(self) -> Global___Source:
         """Demands that replace the file's."""
 
+    @_builtins.property
+    def matrices(self) -> _containers.RepeatedCompositeFieldContainer[Global___Source]:
+        """Further traffic, each a matrix that the equipment must carry in its turn. A zip archive holds
+        one for each of its files. A pair of nodes that one does not list has no traffic in it.
+        """
+
+    @_builtins.property
+    def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """What a table's heading or a graph's attribute means: the name of a column such as
+        "installed_capacity", with a unit in brackets if need be, or "matrix", or "ignore".
+        """
+
+    @_builtins.property
+    def sheets(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Which table a sheet or CSV file is, by its title: "links", "demands" and the like, or "matrix",
+        or "ignore".
+        """
+
     def __init__(
         self,
         *,
@@ -172,10 +247,15 @@ class ImportOptions(_message.Message):
         coordinates: Global___Coordinates.ValueType = ...,
         decimal_mark: Global___DecimalMark.ValueType = ...,
         encoding: _builtins.str = ...,
+        matrices: _abc.Iterable[Global___Source] | None = ...,
+        columns: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        sheets: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        layer: _builtins.str = ...,
+        traffic_unit: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "demands", b"demands", "model", b"model"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "coordinates", b"coordinates", "decimal_mark", b"decimal_mark", "demands", b"demands", "directions", b"directions", "encoding", b"encoding", "model", b"model"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "columns", b"columns", "coordinates", b"coordinates", "decimal_mark", b"decimal_mark", "demands", b"demands", "directions", b"directions", "encoding", b"encoding", "layer", b"layer", "matrices", b"matrices", "model", b"model", "sheets", b"sheets", "traffic_unit", b"traffic_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,21 +24,29 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/importing.proto\x12\rmeshwright.v1\"\'\n\x06Source\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"\xa9\x02\n\rImportOptions\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Source\x12&\n\x07\x63\x61talog\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Source\x12&\n\x07\x64\x65mands\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Source\x12-\n\ndirections\x18\x04 \x01(\x0e\x32\x19.meshwright.v1.Directions\x12/\n\x0b\x63oordinates\x18\x05 \x01(\x0e\x32\x1a.meshwright.v1.Coordinates\x12\x30\n\x0c\x64\x65\x63imal_mark\x18\x06 \x01(\x0e\x32\x1a.meshwright.v1.DecimalMark\x12\x10\n\x08\x65ncoding\x18\x07 \x01(\t*h\n\nDirections\x12\x1a\n\x16\x44IRECTIONS_UNSPECIFIED\x10\x00\x12\x15\n\x11\x44IRECTIONS_LARGER\x10\x01\x12\x12\n\x0e\x44IRECTIONS_SUM\x10\x02\x12\x13\n\x0f\x44IRECTIONS_MEAN\x10\x03*q\n\x0b\x43oordinates\x12\x1b\n\x17\x43OORDINATES_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OORDINATES_AUTO\x10\x01\x12\x17\n\x13\x43OORDINATES_DEGREES\x10\x02\x12\x16\n\x12\x43OORDINATES_PIXELS\x10\x03*r\n\x0b\x44\x65\x63imalMark\x12\x1c\n\x18\x44\x45\x43IMAL_MARK_UNSPECIFIED\x10\x00\x12\x15\n\x11\x44\x45\x43IMAL_MARK_AUTO\x10\x01\x12\x16\n\x12\x44\x45\x43IMAL_MARK_POINT\x10\x02\x12\x16\n\x12\x44\x45\x43IMAL_MARK_COMMA\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/importing.proto\x12\rmeshwright.v1\"\'\n\x06Source\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"\xcc\x04\n\rImportOptions\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Source\x12&\n\x07\x63\x61talog\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Source\x12&\n\x07\x64\x65mands\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Source\x12-\n\ndirections\x18\x04 \x01(\x0e\x32\x19.meshwright.v1.Directions\x12/\n\x0b\x63oordinates\x18\x05 \x01(\x0e\x32\x1a.meshwright.v1.Coordinates\x12\x30\n\x0c\x64\x65\x63imal_mark\x18\x06 \x01(\x0e\x32\x1a.meshwright.v1.DecimalMark\x12\x10\n\x08\x65ncoding\x18\x07 \x01(\t\x12\'\n\x08matrices\x18\x08 \x03(\x0b\x32\x15.meshwright.v1.Source\x12:\n\x07\x63olumns\x18\t \x03(\x0b\x32).meshwright.v1.ImportOptions.ColumnsEntry\x12\x38\n\x06sheets\x18\n \x03(\x0b\x32(.meshwright.v1.ImportOptions.SheetsEntry\x12\r\n\x05layer\x18\x0b \x01(\t\x12\x14\n\x0ctraffic_unit\x18\x0c \x01(\t\x1a.\n\x0c\x43olumnsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a-\n\x0bSheetsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01*}\n\nDirections\x12\x1a\n\x16\x44IRECTIONS_UNSPECIFIED\x10\x00\x12\x15\n\x11\x44IRECTIONS_LARGER\x10\x01\x12\x12\n\x0e\x44IRECTIONS_SUM\x10\x02\x12\x13\n\x0f\x44IRECTIONS_MEAN\x10\x03\x12\x13\n\x0f\x44IRECTIONS_KEEP\x10\x04*q\n\x0b\x43oordinates\x12\x1b\n\x17\x43OORDINATES_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OORDINATES_AUTO\x10\x01\x12\x17\n\x13\x43OORDINATES_DEGREES\x10\x02\x12\x16\n\x12\x43OORDINATES_PIXELS\x10\x03*r\n\x0b\x44\x65\x63imalMark\x12\x1c\n\x18\x44\x45\x43IMAL_MARK_UNSPECIFIED\x10\x00\x12\x15\n\x11\x44\x45\x43IMAL_MARK_AUTO\x10\x01\x12\x16\n\x12\x44\x45\x43IMAL_MARK_POINT\x10\x02\x12\x16\n\x12\x44\x45\x43IMAL_MARK_COMMA\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.importing_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DIRECTIONS']._serialized_start=389
-  _globals['_DIRECTIONS']._serialized_end=493
-  _globals['_COORDINATES']._serialized_start=495
-  _globals['_COORDINATES']._serialized_end=608
-  _globals['_DECIMALMARK']._serialized_start=610
-  _globals['_DECIMALMARK']._serialized_end=724
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._loaded_options = None
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_options = b'8\001'
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._loaded_options = None
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_options = b'8\001'
+  _globals['_DIRECTIONS']._serialized_start=680
+  _globals['_DIRECTIONS']._serialized_end=805
+  _globals['_COORDINATES']._serialized_start=807
+  _globals['_COORDINATES']._serialized_end=920
+  _globals['_DECIMALMARK']._serialized_start=922
+  _globals['_DECIMALMARK']._serialized_end=1036
   _globals['_SOURCE']._serialized_start=48
   _globals['_SOURCE']._serialized_end=87
   _globals['_IMPORTOPTIONS']._serialized_start=90
-  _globals['_IMPORTOPTIONS']._serialized_end=387
+  _globals['_IMPORTOPTIONS']._serialized_end=678
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_start=585
+  _globals['_IMPORTOPTIONS_COLUMNSENTRY']._serialized_end=631
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_start=633
+  _globals['_IMPORTOPTIONS_SHEETSENTRY']._serialized_end=678
 # @@protoc_insertion_point(module_scope)

@@ -9,6 +9,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from meshwright_client.v1 import design_pb2 as _design_pb2
+from meshwright_client.v1 import equipment_pb2 as _equipment_pb2
 from meshwright_client.v1 import evaluation_pb2 as _evaluation_pb2
 from meshwright_client.v1 import importing_pb2 as _importing_pb2
 from meshwright_client.v1 import instance_pb2 as _instance_pb2
@@ -433,6 +434,8 @@ class ImportInstanceResponse(_message.Message):
     INSTANCE_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     SCENARIO_FIELD_NUMBER: _builtins.int
+    ORIGINS_FIELD_NUMBER: _builtins.int
+    EXISTING_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def instance(self) -> _instance_pb2.Instance:
         """The network."""
@@ -445,16 +448,28 @@ class ImportInstanceResponse(_message.Message):
     def scenario(self) -> _scenario_pb2.Scenario:
         """The scenario that a model file asks for. Absent without one."""
 
+    @_builtins.property
+    def origins(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was taken from which sheet, rows and column, and in which unit, as lines of text."""
+
+    @_builtins.property
+    def existing(self) -> _equipment_pb2.Equipment:
+        """The live equipment that a workbook lists beside its network, for `Scenario.existing`. Absent
+        without any.
+        """
+
     def __init__(
         self,
         *,
         instance: _instance_pb2.Instance | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         scenario: _scenario_pb2.Scenario | None = ...,
+        origins: _abc.Iterable[_builtins.str] | None = ...,
+        existing: _equipment_pb2.Equipment | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "scenario", b"scenario"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "instance", b"instance", "scenario", b"scenario"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "scenario", b"scenario", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "instance", b"instance", "origins", b"origins", "scenario", b"scenario", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

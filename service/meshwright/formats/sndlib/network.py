@@ -7,6 +7,7 @@ from typing import assert_never
 
 from meshwright.formats.directions import opposed
 from meshwright.formats.draft import Draft
+from meshwright.formats.importing import Directions
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import counted, quoted, refusal, some
 from meshwright.formats.sndlib.model import Capacities, Links, Model
@@ -46,7 +47,7 @@ class Network:
     """Takes the links, demands and paths of a file, and reads them as the model says."""
 
     def __init__(self, reading: Reading, model: Model | None) -> None:
-        self.draft = Draft(reading)
+        self.draft = Draft(reading, directed=bool(model and model.directed))
         self._has_model = model is not None
         self._model = model or Model()
         self._paths: dict[str, list[tuple[str, AdmissiblePath]]] = defaultdict(list)
@@ -85,19 +86,14 @@ class Network:
         """Return the instance, and warn of what it does not hold."""
         if self._model.listed_paths:
             self._bind_demands_to_paths()
-        instance = self._finish_directed() if self._model.directed else self.draft.finish()
+        directions = self.draft.reading.options.directions
+        if self._model.directed and directions not in (None, Directions.KEEP):
+            cause = "makes demands two-way, but the model is directed. Leave it out, or use U-U"
+            raise refusal(f"--directions {directions}", cause)
+        instance = self.draft.finish()
         self._warn_of_reading(instance)
         self._warn_of_other_rules(instance)
         return instance
-
-    def _finish_directed(self) -> Instance:
-        reading = self.draft.reading
-        if reading.options.directions not in (None, "keep"):
-            cause = "makes demands two-way, but the model is directed. Leave it out, or use U-U"
-            raise refusal(f"--directions {reading.options.directions}", cause)
-        instance = self.draft.finish()
-        reading.warnings[:] = [text for text in reading.warnings if "directions add up" not in text]
-        return replace(instance, directed=True)
 
     def _bind_demands_to_paths(self) -> None:
         links = {link.id: link for _, link in self.draft.links}

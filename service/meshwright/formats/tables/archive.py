@@ -2,14 +2,16 @@
 
 import io
 import lzma
+import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
+from meshwright.formats.importing import Source
 from meshwright.formats.limits import MAX_CELLS, MAX_MEMBERS, MAX_UNPACKED_BYTES, TOO_MANY_CELLS
 from meshwright.formats.reading import Reading
-from meshwright.formats.refusal import refusal
+from meshwright.formats.refusal import refusal, some
 from meshwright.formats.tables.csv_files import read_csv
 from meshwright.formats.tables.sheet import Sheet
 from meshwright.formats.text import decode
@@ -23,12 +25,28 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
 )
+_TABLES = (".csv", ".tsv")
+_DOCUMENTS = (".xml", ".n2p", ".json", ".geojson")
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
+_NOTES = ("readme", "license", "notes")
+_SNDLIB = re.compile(rb"\?SNDlib|^DEMANDS \(", re.MULTILINE)
 
 
-def is_table(name: str) -> bool:
-    """Whether a file in a folder is one of its tables, and not a note or an editor's leftover."""
-    file = PurePosixPath(name)
-    return file.suffix.lower() in (".csv", ".tsv", ".txt") and not file.name.startswith((".", "~"))
+def files_to_read(names: Iterable[str]) -> list[str]:
+    """Return a folder's tables, or without any its documents. Text files can be either."""
+    names = list(names)
+    return _ending_in(names, ".txt", *(_TABLES if _ending_in(names, *_TABLES) else _DOCUMENTS))
+
+
+def workbooks_among(names: Iterable[str]) -> list[str]:
+    """Return a folder's workbooks, which are not read but may have been meant to."""
+    return _ending_in(names, *_WORKBOOKS)
+
+
+def _ending_in(names: Iterable[str], *suffixes: str) -> list[str]:
+    """Leave out editors' leftovers too."""
+    files = ((name, PurePosixPath(name)) for name in names)
+    return [n for n, file in files if file.suffix.lower() in suffixes and file.name[0] not in ".~"]
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:
@@ -42,19 +60,29 @@ def pack(files: Mapping[str, bytes]) -> bytes:
     return packed.getvalue()
 
 
-def read_archive(content: bytes, reading: Reading) -> list[Sheet]:
-    """Return the sheets of a workbook, or the CSV files in any other archive."""
+def read_archive(content: bytes, reading: Reading) -> list[Sheet] | list[Source]:
+    """Return the sheets of a workbook, the CSV files in an archive, or else its other files."""
     members = _unpack(content, reading)
     if "[Content_Types].xml" in members:
         from meshwright.formats.tables.workbook import read_workbook
 
-        return read_workbook(content, members, reading)
+        return read_workbook(members, reading)
     if "content.xml" in members:
         raise refusal(reading.name, "is an OpenDocument file. Save it as .xlsx")
+    if workbooks := workbooks_among(members):
+        reading.warn(f"workbooks in a folder are not read: {some(workbooks)}")
+    names = files_to_read(members)
+    files = {name: Source(f"{reading.name.rstrip('/')}/{name}", members[name]) for name in names}
+    native = [name for name in _ending_in(names, ".txt") if _SNDLIB.search(members[name])]
+    documents = _ending_in(names, *_DOCUMENTS) + native
+    if documents and not _ending_in(names, *_TABLES) and not _has_text_tables(names, native):
+        if others := sorted(set(names).difference(documents)):
+            reading.warn(f"files not used: {some(others)}")
+        return [files[name] for name in sorted(documents)]
     sheets: list[Sheet] = []
     cells = 0
-    for name in filter(is_table, members):
-        file = reading.of(f"{reading.name.rstrip('/')}/{name}")
+    for name in _ending_in(names, ".txt", *_TABLES):
+        file = reading.of(files[name].name)
         sheets.append(read_csv(decode(members[name], file), file))
         cells += sum(len(row) for _, row in sheets[-1].rows)
         if cells > MAX_CELLS:
@@ -62,6 +90,11 @@ def read_archive(content: bytes, reading: Reading) -> list[Sheet]:
     if not sheets:
         raise refusal(reading.name, "holds no CSV files, such as nodes.csv and links.csv")
     return sheets
+
+
+def _has_text_tables(names: Iterable[str], native: Iterable[str]) -> bool:
+    texts = set(_ending_in(names, ".txt")).difference(native)
+    return any(not PurePosixPath(name).stem.lower().startswith(_NOTES) for name in texts)
 
 
 def _unpack(content: bytes, reading: Reading) -> dict[str, bytes]:

@@ -9,6 +9,7 @@ from meshwright.formats.draft import Draft, Known
 from meshwright.formats.refusal import quoted
 from meshwright.formats.tables import layouts
 from meshwright.formats.tables.sheet import Sheet
+from meshwright.formats.tables.stacks import caption
 from meshwright.formats.tables.table import Row, Table
 from meshwright.formats.values import keyword
 from meshwright.model.design import ItemKind
@@ -42,8 +43,9 @@ def read_catalog(sheets: Iterable[Sheet], draft: Draft) -> None:
     links = Known("link", (link.id for _, link in draft.links))
     offers: dict[tuple[ItemKind, str], dict[str, Any]] = defaultdict(dict)
     for sheet in sheets:
-        for row in Table(sheet, layouts.CATALOG, draft):
-            if (kind := kind_in(row, KIND_WORDS.get(keyword(sheet.title)))) is None:
+        titled = KIND_WORDS.get(keyword(caption(sheet))) or KIND_WORDS.get(keyword(sheet.title))
+        for row in Table(sheet, layouts.CATALOG, draft, known=()):
+            if (kind := kind_in(row, titled)) is None:
                 continue
             offer, at = _offer(row, kind), row.text("only_at")
             if at:

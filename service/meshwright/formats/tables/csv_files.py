@@ -10,9 +10,9 @@ from itertools import islice
 from meshwright.formats.limits import MAX_CELLS, TOO_MANY_CELLS
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import refusal
-from meshwright.formats.tables.columns import HEADER_ROWS, heading
+from meshwright.formats.tables.columns import HEADER_ROWS, heading, renames_of
 from meshwright.formats.tables.layouts import HEADINGS
-from meshwright.formats.tables.sheet import Cell, Page, Sheet, Value
+from meshwright.formats.tables.sheet import Cell, Medium, Page, Sheet, Value
 from meshwright.formats.values import spelt
 
 _DELIMITERS = "\t;|,"
@@ -44,7 +44,9 @@ def read_csv(text: str, reading: Reading, headings: Collection[str] = HEADINGS) 
     except csv.Error as error:
         cause = f"cannot be read as a table, perhaps for a quote that is not closed: {error}"
         raise refusal(reading.line(line), cause) from None
-    return Sheet(reading.stem, reading.name, rows, delimiter, "." if delimiter == "," else "")
+    usual_mark = "." if delimiter == "," else ""
+    renames = renames_of(reading)
+    return Sheet(reading.stem, reading.name, rows, Medium.CSV, delimiter, usual_mark, renames)
 
 
 def _fit(sample: str, delimiter: str, headings: Collection[str]) -> tuple[int, int]:
@@ -60,7 +62,7 @@ def _fit(sample: str, delimiter: str, headings: Collection[str]) -> tuple[int, i
 
 def _unescaped(field: str) -> str:
     if field.startswith('="') and field.endswith('"') and field.count('"') == 2:
-        return field[2:-1]  # how exports keep a leading zero from Excel
+        return field[2:-1].strip()  # how exports keep a leading zero from Excel
     return field[1:] if field.startswith("'") and _FORMULA.match(field) else field
 
 

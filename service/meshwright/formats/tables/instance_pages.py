@@ -1,24 +1,30 @@
 """An instance as tables."""
 
-import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
+from meshwright.formats.schema import fields_of
 from meshwright.formats.tables import layouts
+from meshwright.formats.tables.lists import counts_text, names_text
 from meshwright.formats.tables.sheet import Page, Value
+from meshwright.formats.tables.traffic_columns import MATRIX_PREFIX
 from meshwright.model.design import ItemKind
+from meshwright.model.equipment import Equipment
 from meshwright.model.instance import Card, Instance, LinkEquipment, NodeDesign
 
-_Record = dict[str, Value]
-_NEEDS_QUOTES = re.compile(r'[;,:="\n]')
+Record = dict[str, Value]
+_SHOWN_AS_DEFAULT = {
+    *("cost", "cost_per_km", "capacity", "switching_capacity", "slots", "longitude", "latitude"),
+    *("installed_capacity", "setup_cost", "value", "restored_share", "required", "ignore_catalog"),
+}
+"""The other fields leave their cells empty unless they say something."""
 
 
-def instance_pages(instance: Instance) -> list[Page]:
-    """Return every table of an instance, and one that explains the columns."""
-    records: dict[str, Sequence[_Record]] = {
-        "Network": [{"network_name": instance.name}] if instance.name else [],
+def instance_pages(instance: Instance, existing: Equipment | None = None) -> list[Page]:
+    """Return every table of an instance, with that of its live equipment."""
+    labels = _record(instance) | {"network_name": instance.name}
+    records: dict[str, Sequence[Record]] = {
+        "Network": [labels] if any(labels.values()) else [],
         "Nodes": [
             _record(node) | (_record(node.location) if node.location else {})
             for node in instance.nodes
@@ -29,7 +35,9 @@ def instance_pages(instance: Instance) -> list[Page]:
             for link in instance.links
         ],
         "Demands": [
-            _record(demand) | {"hop_limit": demand.hop_limit or None} for demand in instance.demands
+            _record(demand)
+            | {MATRIX_PREFIX + one.id: one.values.get(demand.id) for one in instance.matrices}
+            for demand in instance.demands
         ],
         "Catalog": list(_offers(instance)),
         "Risk groups": [
@@ -38,40 +46,65 @@ def instance_pages(instance: Instance) -> list[Page]:
             for column, members in (("links", group.links), ("nodes", group.nodes))
             for member in members
         ],
+        "Admissible paths": [
+            {"demand": demand.id, "links": names_text(path.links), "id": path.id}
+            for demand in instance.demands
+            for path in demand.admissible_paths
+        ],
+        "Live equipment": list(equipment_records(existing or Equipment())),
     }
-    pages = [
-        Page(title, list(layout.columns), [[*map(r.get, layout.columns)] for r in records[title]])
-        for title, layout in layouts.INSTANCE_TABLES.items()
+    headers = {title: list(layout.columns) for title, layout in layouts.INSTANCE_TABLES.items()}
+    headers["Demands"] += [MATRIX_PREFIX + matrix.id for matrix in instance.matrices]
+    return [
+        Page(title, header, [[*map(record.get, header)] for record in records[title]])
+        for title, header in headers.items()
     ]
-    explanations: list[Sequence[Value]] = [
+
+
+def help_page() -> Page:
+    """Return the table that explains the columns of the others."""
+    explanations = [
         (title, column.name, column.required, column.help)
         for title, layout in layouts.INSTANCE_TABLES.items()
         for column in layout.columns.values()
     ]
-    return [*pages, Page("Help", ("table", "column", "needed", "meaning"), explanations)]
+    return Page("Help", ("table", "column", "needed", "meaning"), explanations)
 
 
-def counts_text(counts: Mapping[str, int]) -> str:
-    """Return "name: 2; other: 1"."""
-    return "; ".join(
-        f"{json.dumps(name, ensure_ascii=False) if _NEEDS_QUOTES.search(name) else name}: {count}"
-        for name, count in counts.items()
-    )
+def equipment_records(equipment: Equipment) -> Iterator[Record]:
+    """Yield each item at each place, under the columns of `layouts.EQUIPMENT`."""
+
+    def item(kind: ItemKind, place: str, name: str, count: int) -> Record:
+        return {"kind": kind.value, "place": place, "id": name, "count": count}
+
+    for node in equipment.nodes:
+        if node.design:
+            yield item(ItemKind.NODE_DESIGN, node.id, node.design, 1)
+        yield from (item(ItemKind.CARD, node.id, *entry) for entry in node.cards.items())
+    for link in equipment.links:
+        if link.design:
+            yield item(ItemKind.LINK_DESIGN, link.id, link.design, 1)
+        yield from (item(ItemKind.LINK_MODULE, link.id, *entry) for entry in link.modules.items())
+        if link.linear_capacity:
+            kind = ItemKind.LINEAR_CAPACITY.value
+            yield {"kind": kind, "place": link.id, "linear_capacity": link.linear_capacity}
 
 
-def _record(item: Any) -> _Record:
+def _record(item: Any) -> Record:
     """Return the fields that fit a cell, under their names, which are also the columns'."""
-    record: _Record = {}
-    for field in fields(item):
+    record: Record = {}
+    for field in fields_of(type(item)):
         value = getattr(item, field.name)
-        if isinstance(value, Mapping):
-            record[field.name] = counts_text(value)
-        elif isinstance(value, str | int | float):
+        if value == field.default and field.name not in _SHOWN_AS_DEFAULT:
+            continue
+        if isinstance(value, str | int | float):
             record[field.name] = value
+        elif isinstance(value, Mapping):
+            record[field.name] = counts_text(value)
     return record
 
 
-def _offers(instance: Instance) -> Iterator[_Record]:
+def _offers(instance: Instance) -> Iterator[Record]:
     catalog = instance.catalog
     lists: list[tuple[ItemKind, str, Sequence[NodeDesign | Card | LinkEquipment]]] = [
         (ItemKind.NODE_DESIGN, "", catalog.node_designs),

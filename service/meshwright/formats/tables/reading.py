@@ -1,158 +1,137 @@
-"""Tell which sheet is which table, by its title or else by its header, and read them."""
+"""Read a set of tables as an instance, as traffic alone, or as a catalogue alone."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from meshwright.formats.draft import Draft, Known
-from meshwright.formats.outside_design import Purchases
+from meshwright.formats.matrices import with_matrices
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal, some
-from meshwright.formats.tables import layouts, network
-from meshwright.formats.tables.catalog import KIND_WORDS, kind_in, read_catalog
-from meshwright.formats.tables.matrix import matrix_header, read_matrix
+from meshwright.formats.tables import network
+from meshwright.formats.tables.catalog import read_catalog
+from meshwright.formats.tables.demands import read_traffic, with_admissible_paths
 from meshwright.formats.tables.sheet import Sheet
-from meshwright.formats.tables.table import Row, Table
-from meshwright.formats.values import keyword
-from meshwright.model.design import Design
-from meshwright.model.instance import Catalog, Demand, Instance, Node
+from meshwright.formats.tables.sorting import Role, Sheets
+from meshwright.formats.tables.stacks import stacked_tables
+from meshwright.formats.units import Quantity
+from meshwright.model.instance import Instance
 
-_TITLES = {
-    "nodes": ("nodes", "node", "sites", "locations", "cities"),
-    "links": ("links", "link", "edges", "spans"),
-    "demands": ("demands", "demand", "traffic", "matrix", "trafficmatrix", "demandmatrix"),
-    "catalog": ("catalog", "catalogue", "equipment", *KIND_WORDS),
-    "risk groups": ("riskgroups", "groups", "srlg", "srlgs"),
-}
-_KINDS_BY_TITLE = {title: kind for kind, titles in _TITLES.items() for title in titles}
-_NOTES = ("help", "readme", "notes")
 _NOTHING_KNOWN = (
-    "is in no format that Meshwright reads: JSON, SNDlib, GML, GraphML, Net2Plan, pyNTM, or "
-    'tables, of which one has the links under a header with "source" and "target"'
+    "is in no format that Meshwright reads: JSON, GeoJSON, SNDlib, GML, GraphML, Net2Plan, pyNTM, "
+    'or tables, of which one has the links under a header with "source" and "target". If those '
+    "have other headings, say --column HEADING=source and --column HEADING=target"
 )
-
-
-def _kind_by_header(sheet: Sheet) -> str:
-    signs = (
-        ("network", layouts.NETWORK, ()),
-        ("demands", layouts.DEMANDS, ()),
-        ("links", layouts.LINKS, ()),
-        ("nodes", layouts.NODES, ("longitude", "latitude")),
-        ("catalog", layouts.CATALOG, ("capacity", "switching_capacity", "slots")),
-        ("risk groups", layouts.RISK_GROUPS, ("links", "nodes")),
-    )
-    return next((kind for kind, layout, telling in signs if layout.fits(sheet, *telling)), "")
-
-
-class _Sheets:
-    """Sheets by the kind of table. A header counts only for a kind that no title claims."""
-
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
-        filled = [sheet for sheet in sheets if sheet.rows and keyword(sheet.title) not in _NOTES]
-        titled = [_KINDS_BY_TITLE.get(keyword(sheet.title), "") for sheet in filled]
-        self.of_kind: dict[str, list[Sheet]] = defaultdict(list)
-        for sheet, kind in zip(filled, titled, strict=True):
-            if not kind and (kind := _kind_by_header(sheet)) in titled:
-                kind = ""
-            self.of_kind[kind].append(sheet)
-
-    def one(self, kind: str) -> Sheet | None:
-        found = self.of_kind[kind]
-        if len(found) > 1:
-            cause = f"is a second table of {kind}, after {quoted(found[0].title)}. Keep only one"
-            raise refusal(found[1].name, cause)
-        return found[0] if found else None
-
-    def demands(self, nodes: Collection[str]) -> Sheet | None:
-        """Return the table of demands. A matrix without a title shows only by its nodes."""
-        if not self.of_kind["demands"]:
-            for sheet in self.of_kind.pop("", ()):
-                is_matrix = matrix_header(sheet, nodes) is not None
-                self.of_kind["demands" if is_matrix else ""].append(sheet)
-        return self.one("demands")
 
 
 def read_instance_tables(sheets: Sequence[Sheet], reading: Reading) -> Instance:
     """Read an instance. Without a table of nodes, they are the ends of the links."""
-    tables, draft = _Sheets(sheets), Draft(reading)
-    if not (links := tables.one("links")):
-        kinds = [kind for kind, found in tables.of_kind.items() if kind and found]
-        cause = f"has tables of {', '.join(kinds)}, but none of links" if kinds else _NOTHING_KNOWN
-        raise refusal(reading.name, cause)
-    if sheet := tables.one("network"):
-        for row in Table(sheet, layouts.NETWORK, draft):
-            draft.name = draft.name or row.text("network_name")
-    if sheet := tables.one("nodes"):
-        network.read_nodes(sheet, draft)
-    network.read_links(links, draft)
-    if not sheet:
-        ends = {end: place for place, link in draft.links for end in (link.source, link.target)}
-        draft.nodes = [(place, Node(name)) for name, place in ends.items()]
-    nodes = Known("node", (node.id for _, node in draft.nodes))
-    if sheet := tables.demands(nodes.ids):
-        _read_demands(sheet, nodes, draft)
-    read_catalog(tables.of_kind["catalog"], draft)
-    if sheet := tables.one("risk groups"):
-        network.read_risk_groups(sheet, draft)
-    titled = (sheet for sheet in sheets if keyword(sheet.title) in _KINDS_BY_TITLE)
-    if empty := [sheet.title for sheet in titled if not sheet.rows]:
-        reading.warn(f"tables that are empty: {some(empty)}")
-    if unused := tables.of_kind[""]:
-        reading.warn(f"tables not used: {some(sheet.title for sheet in unused)}")
-    return draft.finish()
+    tables, draft = Sheets(sheets, reading), Draft(reading)
+    if not (links := tables.links()):
+        raise refusal(reading.name, _without_links(tables.roles(), sheets))
+    _read_labels(tables, draft)
+    sites = network.sites_of(links)
+    for sheet in (listed := tables.one(Role.NODES)):
+        network.read_nodes(sheet, sites, draft)
+    nodes = Known("node", [node.id for _, node in draft.nodes] if listed else sites)
+    # The traffic comes first, so that capacities are converted to its unit.
+    further = _read_traffic(tables.traffic(nodes.ids, is_alone=False), nodes, draft)
+    link_ids = network.read_links(links, nodes.ids, draft)
+    if not listed:
+        network.add_link_ends(draft)
+    read_catalog(tables.all(Role.CATALOG), draft)
+    network.read_risk_groups(tables.one(Role.RISK_GROUPS), link_ids, draft)
+    instance = _with_further(draft.finish(), further, nodes)
+    instance = with_admissible_paths(instance, tables.one(Role.ADMISSIBLE_PATHS), draft)
+    tables.all(Role.LIVE_EQUIPMENT)  # read once the catalogue is settled
+    tables.warn_of_the_rest()
+    return instance
 
 
-def _read_demands(sheet: Sheet, nodes: Known, draft: Draft) -> None:
-    header = None if layouts.LINKS.fits(sheet) else matrix_header(sheet, nodes.ids)
-    if header is None:
-        network.read_demand_list(sheet, draft)
+def _without_links(roles: Sequence[Role], sheets: Sequence[Sheet]) -> str:
+    if not roles:
+        return _NOTHING_KNOWN
+    cause = f"has tables of {', '.join(roles)}, but none of links"
+    if Role.DEMANDS not in roles:
+        return cause
+    title = quoted(f"{sheets[0].title if len(sheets) == 1 else 'TITLE'}=links")
+    return (
+        f"{cause}. If the demands are meant as links, say --sheet {title}, or rename their column "
+        'such as "Bandwidth" to "Capacity"'
+    )
+
+
+def _read_labels(tables: Sheets, draft: Draft) -> None:
+    labels = network.read_network_row(tables.one(Role.NETWORK), draft)
+    draft.units.state(Quantity.TRAFFIC, labels.get("traffic_unit", ""))
+    draft.units.state(Quantity.MONEY, labels.get("currency", ""))
+    draft.reading.states_unit = "traffic_unit" in labels
+
+
+def _read_traffic(
+    matrices: Sequence[Sequence[Sheet]], nodes: Known, draft: Draft
+) -> list[tuple[str, Draft]]:
+    """Read the first matrix into the draft, and return a draft for each of the others."""
+    further = []
+    for position, sheets in enumerate(matrices):
+        own = draft
+        if position:
+            reading = draft.reading.of(sheets[0].name)
+            own = Draft(reading, problems=draft.problems, directed=draft.directed)
+            own.units = draft.units
+            further.append((sheets[0].title, own))
+        for sheet in sheets:
+            read_traffic(sheet, nodes, own)
+    if further:
+        draft.reading.warn(
+            f"the tables {some(sheets[0].title for sheets in matrices)} are traffic matrices, each "
+            "to be carried in its turn. --sheet TITLE=ignore leaves one out"
+        )
+    return further
+
+
+def _with_further(first: Instance, further: Sequence[tuple[str, Draft]], nodes: Known) -> Instance:
+    others = [(title, draft.finish_demands(nodes)) for title, draft in further]
+    return with_matrices(first, others) if others else first
+
+
+def read_demand_tables(sheets: Sequence[Sheet], nodes: Known, reading: Reading) -> Instance:
+    """Read only the traffic, as lists or matrices."""
+    draft = Draft(reading)
+    if len(sheets) == 1 and not reading.options.sheets:
+        matrices = [stacked_tables(sheets[0])]
+        if len(matrices[0]) > 1:
+            reading.warn(
+                f"has {len(matrices[0])} tables of demands, and all of them count together"
+            )
     else:
-        read_matrix(sheet, header, nodes, draft)
+        tables = Sheets(sheets, reading)
+        _read_labels(tables, draft)
+        # Whether the directions stay apart is for the network to say.
+        draft.one_way_traffic, draft.directed = draft.directed, False
+        matrices = tables.traffic(nodes.ids, is_alone=True) or [
+            list(sheets) if len(sheets) == 1 else []
+        ]
+        if not matrices[0]:
+            raise refusal(reading.name, "has no table of demands")
+        if len(sheets) > 1:
+            tables.warn_of_the_rest()
+    further = _read_traffic(matrices, nodes, draft)
+    return _with_further(draft.finish_demands(nodes), further, nodes)
 
 
-def read_demand_tables(
-    sheets: Sequence[Sheet], nodes: Known, reading: Reading
-) -> tuple[Demand, ...]:
-    """Read only the demands, as a list or a matrix."""
-    sheet = sheets[0] if len(sheets) == 1 else _Sheets(sheets).demands(nodes.ids)
-    if sheet is None:
-        raise refusal(reading.name, "has no table of demands")
+def read_catalog_tables(sheets: Sequence[Sheet], reading: Reading) -> Instance:
+    """Read only the catalogue, with its units."""
     draft = Draft(reading)
-    _read_demands(sheet, nodes, draft)
-    return draft.finish_demands(nodes)
-
-
-def read_catalog_tables(sheets: Sequence[Sheet], reading: Reading) -> Catalog:
-    """Read only the catalogue."""
-    draft = Draft(reading)
-    read_catalog(sheets if len(sheets) == 1 else _Sheets(sheets).of_kind["catalog"], draft)
+    if len(sheets) == 1:
+        read_catalog(stacked_tables(sheets[0]), draft)
+    else:
+        tables = Sheets(sheets, reading)
+        _read_labels(tables, draft)
+        read_catalog(tables.all(Role.CATALOG), draft)
+        tables.warn_of_the_rest()
     draft.problems.raise_any()
-    return draft.catalog
-
-
-def read_design_tables(sheets: Sequence[Sheet], instance: Instance, reading: Reading) -> Design:
-    """Read the table of equipment by place. Paths are not read."""
-    titled = [sheet for sheet in sheets if keyword(sheet.title).endswith("equipment")]
-    found = titled or [sheet for sheet in sheets if layouts.EQUIPMENT.fits(sheet)]
-    if len(found) != 1:
-        cause = f"expected one table with {some(layouts.EQUIPMENT.columns)}, but found {len(found)}"
-        raise refusal(reading.name, cause)
-    draft, purchases = Draft(reading), Purchases(instance)
-    entries = [
-        (row.place, kind, row.text("place"), row.text("id"), _pieces(row))
-        for row in Table(found[0], layouts.EQUIPMENT, draft)
-        if (kind := kind_in(row))
-    ]
-    draft.problems.raise_any()
-    for entry in entries:
-        purchases.add(*entry)
-    if len(sheets) > 1:
-        reading.warn(f"only the table {quoted(found[0].title)} is read, so the design has no paths")
-    return purchases.design()
-
-
-def _pieces(row: Row) -> int:
-    if "count" not in row.table.positions:
-        return 1
-    if not row.has("count"):
-        row.complain("count", "is empty")
-    return row.count("count")
+    draft.units.warn_of_conversions()
+    return Instance(
+        catalog=draft.catalog,
+        traffic_unit=draft.units.label(Quantity.TRAFFIC),
+        currency=draft.units.label(Quantity.MONEY),
+    )

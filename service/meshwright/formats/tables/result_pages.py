@@ -1,144 +1,71 @@
-"""Designs, evaluations and studies as tables."""
+"""The tables of each kind of result."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from meshwright.formats.tables import layouts
-from meshwright.formats.tables.instance_pages import counts_text
-from meshwright.formats.tables.sheet import Page, Value
-from meshwright.model.design import Design, ItemKind, Status
-from meshwright.model.evaluation import Evaluation, LinkLoad
-from meshwright.model.instance import Instance, Link
-from meshwright.model.loads import failure_name, link_loads
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.formats.tables import design_pages, schedule_pages
+from meshwright.formats.tables.design_pages import Figure, page, question_figures, summary_page
+from meshwright.formats.tables.instance_pages import Record
+from meshwright.formats.tables.sheet import Page
+from meshwright.model.design import Design, Status
+from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import Schedule
+from meshwright.model.instance import Instance
+from meshwright.model.loads import link_loads
+from meshwright.model.scenario import Routing
 from meshwright.model.study import Cell, Study
 
-_Row = Sequence[Value]
-_SCENARIO = ("restoration", "failures", "demand_scale", "working_paths")
 
-
-def result_pages(result: Design | Evaluation | Study, instance: Instance) -> list[Page]:
+def result_pages(result: Design | Evaluation | Study | Schedule, instance: Instance) -> list[Page]:
     """Return the tables of a result."""
     if isinstance(result, Study):
-        return _study(result)
+        return _study(result, instance)
     if isinstance(result, Evaluation):
-        return _evaluation(result, instance)
-    summary: list[_Row] = [("status", result.status.value)]
+        return list(_evaluation(result, instance))
+    figures: list[Figure] = [("status", result.status.value)]
     if result.found:
         gap = None if result.lower_bound is None else result.gap
-        summary += [("cost", result.cost), ("lower_bound", result.lower_bound), ("gap", gap)]
-    summary += [("reason", reason.message) for reason in result.reasons]
-    summary += [
-        ("unprotected", f"{entry.demand}: {_joined(entry.failures)}")
-        for entry in result.unprotected
-    ]
-    bill = [
-        (item.kind.value, item.id, item.count, item.reused, item.cost)
-        for item in result.bill_of_materials
-    ]
-    return [
-        _summary(summary, result, instance),
-        _page("Bill of materials", "kind id count reused cost", bill),
-        *_design(result, link_loads(instance, result) if result.found else (), instance),
-    ]
+        figures += [("cost", result.cost), ("lower_bound", result.lower_bound), ("gap", gap)]
+    figures += [("reason", reason.message) for reason in result.reasons]
+    if isinstance(result, Schedule):
+        pages = schedule_pages.schedule_pages(result, figures, instance)
+    else:
+        pages = _design(result, figures, instance)
+    return [*pages, *design_pages.reasons_pages(result.reasons)]
 
 
-def _page(title: str, header: str, rows: Iterable[_Row], main: bool = False) -> Page:
-    return Page(title, header.split(), list(rows), main)
-
-
-def _joined(names: Iterable[str]) -> str:
-    return "; ".join(names)
-
-
-def _scenario(scenario: Scenario) -> _Row:
-    failures = () if scenario.restoration is Restoration.NONE else scenario.failures
-    restoration, working_paths = scenario.restoration.value, scenario.working_paths.value
-    return restoration, ",".join(failures), scenario.demand_scale, working_paths
-
-
-def _summary(rows: Sequence[_Row], design: Design, instance: Instance) -> Page:
-    asked: list[_Row] = []
-    if design.scenario:
-        asked += zip(_SCENARIO, _scenario(design.scenario), strict=True)
-        asked.append(("max_utilisation", design.scenario.max_utilisation))
-    return _page("Summary", "figure value", [("network", instance.name), *rows, *asked])
-
-
-def _design(design: Design, loads: Sequence[LinkLoad], instance: Instance) -> Iterator[Page]:
-    links = {link.id: link for link in instance.links}
-    sources = {demand.id: demand.source for demand in instance.demands}
-    yield _page("Equipment", " ".join(layouts.EQUIPMENT.columns), _equipment(design), main=True)
-    yield _page(
-        "Links",
-        "id source target length_km design modules capacity working_load worst_load "
-        "worst_utilisation worst_failure",
-        _links(design, loads, links),
+def links_page(result: Design | Evaluation | Schedule, instance: Instance) -> Page:
+    """Return a result's table with one row for each link."""
+    if isinstance(result, Schedule):
+        return schedule_pages.capacities_page(result, instance)
+    if isinstance(result, Evaluation):
+        return design_pages.loads_page(result.design or Design(), result.link_loads, instance)
+    links = design_pages.loads_page(
+        result, link_loads(instance, result) if result.found else (), instance
     )
-    yield _page(
-        "Paths",
-        "demand flow hops route links",
-        (
-            (path.demand, path.flow, *_route(sources[path.demand], path.links, links))
-            for path in design.working
-        ),
-    )
-    yield _page(
-        "Failures", "failure demand source target flow hops route links", _failures(design, links)
-    )
-    if design.changes:
-        yield _page(
-            "Changes",
-            "kind place id before after cost",
-            ((c.kind.value, c.place, c.id, c.before, c.after, c.cost) for c in design.changes),
-        )
+    if not (result.scenario and result.scenario.routing is Routing.ECMP):
+        return links
+    # An ECMP design has no paths to count loads from. Its evaluation has the loads.
+    kept = [at for at, name in enumerate(links.header) if not name.startswith("wor")]
+    rows = [[row[at] for at in kept] for row in links.rows]
+    totals = [kept.index(at) for at in links.totals if at in kept]
+    return Page(links.title, [links.header[at] for at in kept], rows, totals=totals)
 
 
-def _equipment(design: Design) -> Iterator[_Row]:
-    for node in design.nodes:
-        if node.design:
-            yield ItemKind.NODE_DESIGN.value, node.id, node.design, 1
-        yield from ((ItemKind.CARD.value, node.id, *entry) for entry in node.cards.items())
-    for link in design.links:
-        if link.design:
-            yield ItemKind.LINK_DESIGN.value, link.id, link.design, 1
-        yield from ((ItemKind.LINK_MODULE.value, link.id, *entry) for entry in link.modules.items())
+def _design(design: Design, figures: list[Figure], instance: Instance) -> Iterator[Page]:
+    if design.unprotected:
+        figures.append(("unprotected_demands", len(design.unprotected)))
+    yield summary_page([*figures, *question_figures(design)], instance)
+    yield design_pages.bill_page(design)
+    yield design_pages.equipment_page("Equipment", design.equipment, main=True)
+    yield links_page(design, instance)
+    yield from design_pages.routing_pages(design, instance)
+    yield from design_pages.upgrade_pages(design)
 
 
-def _links(design: Design, loads: Iterable[LinkLoad], links: Mapping[str, Link]) -> Iterator[_Row]:
-    bought = {choice.id: (choice.design, counts_text(choice.modules)) for choice in design.links}
-    for load in loads:
-        link = links[load.link]
-        yield (
-            *(link.id, link.source, link.target, link.length_km),
-            *bought.get(link.id, ("", "")),
-            *(load.capacity, load.working_load, load.worst_load),
-            round(load.worst_load / load.capacity, 4) if load.capacity else None,
-            load.worst_failure,
-        )
-
-
-def _route(source: str, path: Sequence[str], links: Mapping[str, Link]) -> _Row:
-    """Return a path's hops, nodes and links."""
-    nodes = [source]
-    for link in map(links.__getitem__, path):
-        nodes.append(link.target if link.source == nodes[-1] else link.source)
-    return len(path), " > ".join(nodes), _joined(path)
-
-
-def _failures(design: Design, links: Mapping[str, Link]) -> Iterator[_Row]:
-    for failure in design.failures:
-        name = failure_name(failure)
-        for path in failure.paths:
-            route = _route(path.source, path.links, links)
-            yield name, path.demand, path.source, path.target, path.flow, *route
-        if not failure.paths:
-            yield name, "", "", "", 0, None, "nothing is restored", ""
-
-
-def _evaluation(evaluation: Evaluation, instance: Instance) -> list[Page]:
+def _evaluation(evaluation: Evaluation, instance: Instance) -> Iterator[Page]:
     design = evaluation.design or Design()
-    summary: list[_Row] = [
+    figures: list[Figure] = [
         ("survives", evaluation.survives),
         ("growth_factor", evaluation.growth_factor),
         ("cost", design.cost),
@@ -146,37 +73,41 @@ def _evaluation(evaluation: Evaluation, instance: Instance) -> list[Page]:
         *(("conflict", failure) for failure in evaluation.conflict),
         *(("equipment_fault", fault) for fault in evaluation.equipment_faults),
     ]
-    breakages = [
-        (
-            broken.name or "normal operation",
-            broken.lost,
-            _joined(f"{loss.demand}: {loss.lost:g}" for loss in broken.demands),
-            _joined(broken.bottlenecks),
-        )
+    breakages: list[Record] = [
+        {
+            "failure": broken.name or "normal operation",
+            "lost": broken.lost,
+            "demands": "; ".join(f"{loss.demand}: {loss.lost:g}" for loss in broken.demands),
+            "bottlenecks": "; ".join(broken.bottlenecks),
+        }
         for broken in evaluation.breakages
     ]
-    pages = _design(design, evaluation.link_loads, instance)
+    yield summary_page([*figures, *question_figures(design)], instance)
+    yield page("Breakages", "failure lost demands bottlenecks", breakages)
+    yield design_pages.equipment_page("Equipment", design.equipment)
+    yield replace(links_page(evaluation, instance), main=True)
+    yield from design_pages.routing_pages(design, instance)
+    yield from design_pages.upgrade_pages(design)
+
+
+def _study(study: Study, instance: Instance) -> list[Page]:
+    def record(cell: Cell) -> Record:
+        return design_pages.scenario_record(cell.scenario) | {
+            "status": cell.status.value,
+            "cost": cell.cost if cell.status in (Status.OPTIMAL, Status.FEASIBLE) else None,
+            "lower_bound": cell.lower_bound,
+            "relative_cost": cell.relative_cost,
+            "relative_low": cell.relative_low,
+            "relative_high": cell.relative_high,
+            "reasons": " ".join(reason.message for reason in cell.reasons),
+        }
+
+    columns = "restoration failures demand_scale working_paths status cost lower_bound"
+    columns += " relative_cost relative_low relative_high reasons"
+    columns += " routing" * any(cell.scenario.routing is not Routing.SPLIT for cell in study.cells)
     return [
-        _summary(summary, design, instance),
-        _page("Breakages", "failure lost demands bottlenecks", breakages),
-        *(replace(page, main=page.title == "Links") for page in pages),
-    ]
-
-
-def _study(study: Study) -> list[Page]:
-    def row(cell: Cell) -> _Row:
-        return (
-            *_scenario(cell.scenario),
-            cell.status.value,
-            cell.cost if cell.status in (Status.OPTIMAL, Status.FEASIBLE) else None,
-            *(cell.lower_bound, cell.relative_cost, cell.relative_low, cell.relative_high),
-            " ".join(reason.message for reason in cell.reasons),
-        )
-
-    header = " ".join(_SCENARIO)
-    header += " status cost lower_bound relative_cost relative_low relative_high reasons"
-    return [
-        _page("Cells", header, map(row, study.cells), main=True),
-        _page("Reference", header, [row(study.reference)] if study.reference else []),
-        _page("Findings", "finding", ((finding,) for finding in study.findings)),
+        page("Cells", columns, map(record, study.cells), main=True),
+        page("Reference", columns, [record(study.reference)] if study.reference else []),
+        page("Findings", "finding", ({"finding": finding} for finding in study.findings)),
+        *([summary_page((), instance)] if instance.traffic_unit or instance.currency else []),
     ]

@@ -1,109 +1,142 @@
-"""A sheet read under a layout: rows whose cells are taken by column and checked."""
+"""A sheet read under a layout: rows whose cells are taken by column and checked.
 
-import difflib
-import json
+Every filled cell ends up in one of three places: in a record, in a warning, or among the
+reading's origins as a title, a heading or a column that the user set aside.
+"""
+
 import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import Any, assert_never
 
 from meshwright.formats.draft import Draft
 from meshwright.formats.refusal import quoted, refusal, some
-from meshwright.formats.tables.columns import Layout, heading, unit_in
+from meshwright.formats.tables import asides
+from meshwright.formats.tables.angles import Angles
+from meshwright.formats.tables.body import sift
+from meshwright.formats.tables.columns import Header, Kind, Layout
+from meshwright.formats.tables.figures import DASHES, Figures, rate_in, units_in_notes
+from meshwright.formats.tables.headings import Headings
+from meshwright.formats.tables.lists import counts_in
 from meshwright.formats.tables.numbers import Numbers, UnfitCellError
-from meshwright.formats.tables.sheet import Cell, Sheet, Unreadable, cell_at, text_of
-from meshwright.formats.values import MAX_COUNT, clean_name, keyword
+from meshwright.formats.tables.sheet import Cell, Line, Sheet, Unreadable, cell_at, text_of
+from meshwright.formats.values import MAX_COUNT
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("", "-", "no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
-_KILOMETRES = ("", "km", "inkm", "kilometres", "kilometers")
+
+
+def checked_header(sheet: Sheet, layout: Layout, header: Header | None = None) -> Header:
+    """Return a table's header, or refuse the sheet with what the header lacks."""
+    header = header or layout.header(sheet)
+    if missing := layout.missing(header) or ([] if header.matches else list(layout.columns)):
+        number, cells = sheet.rows[header.index] if sheet.rows else (1, ())
+        found = some(text for cell in cells if (text := text_of(cell))) or "nothing"
+        cause = f"expected a header with {some(missing)}, but found {found}"
+        raise refusal(sheet.place(number), f"{cause}. --column HEADING=FIELD names a column")
+    return header
 
 
 class Table:
-    """The rows under a sheet's header. Their problems go to the draft."""
+    """The records under a sheet's header. Their problems go to the draft.
 
-    def __init__(self, sheet: Sheet, layout: Layout, draft: Draft) -> None:
-        header = layout.header(sheet)
-        if missing := layout.missing(header):
-            number, cells = sheet.rows[header.index] if sheet.rows else (1, ())
-            found = some(text for cell in cells if (text := text_of(cell))) or "nothing"
-            cause = f"expected a header with {some(missing)}, but found {found}"
-            raise refusal(sheet.place(number), cause)
+    With `known`, the names that other tables vouch for, totals and notes are left out.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        layout: Layout,
+        draft: Draft,
+        known: Container[str] | None = None,
+        header: Header | None = None,
+    ) -> None:
+        header = checked_header(sheet, layout, header)
         self.sheet, self.layout, self.draft = sheet, layout, draft
-        self.positions = header.positions
-        self._header_number, self._header = sheet.rows[header.index]
+        self.headings = Headings(sheet, layout, header, draft)
+        self.positions = {name: match.position for name, match in self.headings.chosen.items()}
+        reading = draft.reading
+        notes = asides.report_preamble(sheet, sheet.rows[: header.index], reading)
         # A printout repeats its header on each page.
-        self._rows = [row for row in sheet.rows[header.index :] if row[1] != self._header]
-        self._check_headings()
-        self._check_units()
-        self._check_cells_without_heading()
-        numeric = [at for name, at in self.positions.items() if layout.columns[name].numeric]
-        self.numbers = Numbers(
-            (cell_at(cells, at) for _, cells in self._rows for at in numeric),
-            draft.reading.options.decimal_mark,
-            sheet.usual_mark,
-        )
+        rows = [row for row in sheet.rows[header.index :] if row[1] != self.headings.cells]
+        units = rows.pop(0)[1] if rows and self._is_row_of_units(rows[0][1]) else ()
+        body = sift(sheet, rows, layout, self.positions, known)
+        self._rows: list[Line] = body.records
+        asides.report_skipped(sheet, body.totals, "totals are left out", reading)
+        asides.report_skipped(sheet, body.notes, "notes are left out", reading)
+        self.headings.report_the_rest(self.positions, {n for n, _ in body.totals + body.notes})
+        numbers = [number for number, _ in self._rows]
+        asides.report_looks(sheet, numbers, set(self.positions.values()), reading)
+        self._filled = {name for name in self.positions if any(c != "" for c in self.column(name))}
+        notes += [sheet.title, *(asides.sentence(cells) for _, cells in body.notes)]
+        self.figures = self._figures(units, notes)
+        if self._rows:
+            self._note_origins(numbers)
 
     def __iter__(self) -> Iterator["Row"]:
-        for number, cells in self._rows:
-            if any(cell_at(cells, at) != "" for at in self.positions.values()):
-                yield Row(self, number, cells)
+        return (Row(self, number, cells) for number, cells in self._rows)
 
-    def _check_headings(self) -> None:
-        used = {heading(self._header[at]) for at in self.positions.values()}
-        absent = {keyword(name): name for name in self.layout.columns if name not in self.positions}
-        unused = []
-        for at, cell in enumerate(self._header):
-            if at in self.positions.values() or cell == "":
-                continue
-            place = self.sheet.place(self._header_number, at)
-            if heading(cell) in used:
-                self.draft.problems.add(place, f"there are two columns {quoted(cell)}")
-            elif alike := difflib.get_close_matches(heading(cell), absent, n=1, cutoff=0.82):
-                cause = f'{quoted(cell)} is not a known column. Is it "{absent[alike[0]]}"?'
-                self.draft.problems.add(place, cause)
-            else:
-                unused.append(text_of(cell))
-        if unused:
-            self.draft.reading.of(self.sheet.name).warn(f"columns not used: {some(unused)}")
+    def column(self, name: str) -> Iterator[Cell]:
+        """Yield a column's cells."""
+        at = self.positions[name]
+        return (cells[at] if at < len(cells) else "" for _, cells in self._rows)
 
-    def _check_units(self) -> None:
-        for name, at in self.positions.items():
-            unit, quantity = unit_in(self._header[at]), self.layout.columns[name].quantity
-            place = self.sheet.place(self._header_number, at)
-            if name == "length_km" and keyword(unit) not in _KILOMETRES:
-                self.draft.problems.add(place, f"lengths must be in km, not in {quoted(unit)}")
-            if unit and quantity:
-                first = self.draft.units.setdefault(quantity, unit)
-                if keyword(first) != keyword(unit):
-                    self.draft.reading.of(place).warn(
-                        f"the unit is {quoted(unit)} here and {quoted(first)} elsewhere, but "
-                        "numbers are not converted"
-                    )
+    def filled(self, names: Iterable[str]) -> list[str]:
+        """Return those of some columns that have any cell."""
+        return [name for name in names if name in self._filled]
 
-    def _check_cells_without_heading(self) -> None:
-        stray = [
-            (self.sheet.place(number, at), at, cell)
-            for number, cells in self._rows
-            for at, cell in enumerate(cells)
-            if cell != "" and cell_at(self._header, at) == ""
-        ]
-        for place, at, cell in stray:
-            # In CSV this is the sign of a delimiter inside a value, which shifts the others.
-            if self.sheet.delimiter and at > max(self.positions.values()):
-                advice = f"Put a value that contains {quoted(self.sheet.delimiter)} in quotes"
-                self.draft.problems.add(place, f"{quoted(cell)} is under no heading. {advice}")
-        if stray:
-            self.draft.reading.of(stray[0][0]).warn("cells under no heading are not used")
+    def _is_row_of_units(self, cells: Sequence[Cell]) -> bool:
+        said = {name: cell_at(cells, at) for name, at in self.positions.items()}
+        texts = {name: text_of(cell).strip("()[]") for name, cell in said.items() if cell != ""}
+        return bool(texts) and all(
+            rate_in(text, self.layout.columns[name]) and not text[0].isdigit()
+            for name, text in texts.items()
+        )
+
+    def _figures(self, units: Sequence[Cell], notes: Sequence[str]) -> dict[str, Figures | Angles]:
+        reading = self.draft.reading
+        reading.applied.add("--decimal-mark")
+        columns = [column for column in self.layout.columns.values() if column.numeric]
+        cells = {c.name: list(self.column(c.name)) for c in columns if c.name in self.positions}
+        every = (cell for column in cells.values() for cell in column)
+        numbers = Numbers(every, reading.options.decimal_mark, self.sheet.usual_mark)
+        figures: dict[str, Figures | Angles] = {}
+        for name in cells:
+            column, match = self.layout.columns[name], self.headings.chosen[name]
+            place = self.headings.place(match.position)
+            below = text_of(cell_at(units, match.position)).strip("()[]")
+            remarks = [*match.remarks, *filter(None, [below])]
+            names_unit = remarks or self.headings.text(match.position).lower().endswith(
+                ("km", "ms")
+            )
+            if (
+                not names_unit
+                and name in self._filled
+                and (remarks := units_in_notes(notes, column))
+            ):
+                reading.of(place).warn(
+                    f"is taken to be in {some(remarks)}, as a title or note says"
+                )
+            kind = Angles if column.kind in (Kind.LONGITUDE, Kind.LATITUDE) else Figures
+            figures[name] = kind(column, remarks, cells[name], numbers, place, self.draft)
+        return figures
+
+    def _note_origins(self, numbers: Sequence[int]) -> None:
+        reading = self.draft.reading
+        reading.of(self.sheet.name).note(self.sheet.span(numbers))
+        for name in sorted(self._filled, key=self.positions.__getitem__):
+            at = self.positions[name]
+            unit = self.figures[name].unit if name in self.figures else ""
+            taken = f"{self.sheet.column(at)} {quoted(self.headings.text(at))}"
+            reading.origins.append(f"  {name} from {taken}" + f", {unit}" * bool(unit))
 
 
-@dataclass(frozen=True, slots=True)
 class Row:
     """A row. A cell with a problem is noted and read as empty, so that reading goes on."""
 
-    table: Table
-    number: int
-    cells: Sequence[Cell]
+    __slots__ = ("cells", "number", "table")
+
+    def __init__(self, table: Table, number: int, cells: Sequence[Cell]) -> None:
+        self.table, self.number, self.cells = table, number, cells
 
     @property
     def place(self) -> str:
@@ -118,11 +151,32 @@ class Row:
     def cell(self, column: str) -> Cell:
         """Return a cell as it is."""
         at = self.table.positions.get(column)
-        return "" if at is None else cell_at(self.cells, at)
+        return "" if at is None or at >= len(self.cells) else self.cells[at]
 
     def has(self, column: str) -> bool:
         """Whether the cell is filled. A dash stands for an empty one."""
-        return self.cell(column) not in ("", "-", "–", "—")
+        return self.cell(column) not in DASHES
+
+    def stated(self, columns: Iterable[str]) -> dict[str, Any]:
+        """Return the filled cells of some columns, each as its column's kind has it."""
+        return {column: self._value(column) for column in columns if self.has(column)}
+
+    def _value(self, column: str) -> str | float:
+        match kind := self.table.layout.columns[column].kind:
+            case Kind.TEXT:
+                return self.text(column)
+            case Kind.FLAG:
+                return self.flag(column)
+            case Kind.AMOUNT:
+                return self.amount(column)
+            case Kind.COUNT:
+                return self.count(column)
+            case Kind.SHARE:
+                return self.amount(column, 1)
+            case Kind.LONGITUDE | Kind.LATITUDE:
+                return self.signed(column, 180 if kind is Kind.LONGITUDE else 90)
+            case _:
+                assert_never(kind)
 
     def text(self, column: str) -> str:
         """Return a cell as a name."""
@@ -135,10 +189,11 @@ class Row:
 
     def signed(self, column: str, largest: float = math.inf) -> float:
         """Return a number no further from 0 than `largest`; an empty optional cell is 0."""
-        if not self.has(column) and not self.table.layout.columns[column].required:
+        cell = self.cell(column)
+        if cell in DASHES and not self.table.layout.columns[column].required:
             return 0.0
         try:
-            return self.table.numbers.read(self.cell(column), largest)
+            return self.table.figures[column].read(cell, largest)
         except UnfitCellError as error:
             self.complain(column, str(error))
             return 0.0
@@ -167,26 +222,8 @@ class Row:
         return _FLAGS.get(word, False)
 
     def counts(self, column: str) -> dict[str, int]:
-        """Return "name: 2; other: 1" as a mapping. A name with ";" in it stands in quotes."""
-        rest = self.text(column) if self.has(column) else ""
-        counts: dict[str, int] = {}
-        while found := _COUNT.match(rest):
-            name = _unquoted(found["name"].strip())
-            if name in counts:
-                break
-            counts[name], rest = int(found["count"]), rest[found.end() :]
+        """Return "name: 2; other: 1" as a mapping."""
+        counts, rest = counts_in(self.text(column) if self.has(column) else "")
         if rest:
             self.complain(column, f'expected distinct "name: count; ...", but found {quoted(rest)}')
         return counts
-
-
-_COUNT = re.compile(
-    r'(?P<name>"(?:[^"\\]|\\.)*+"|[^;\n]{1,200}?) ?[:=] *+(?P<count>\d{1,9}) *+(?:[;,\n]\s*+|$)'
-)
-
-
-def _unquoted(name: str) -> str:
-    try:
-        return clean_name(str(json.loads(name))) if name.startswith('"') else name
-    except ValueError:
-        return name

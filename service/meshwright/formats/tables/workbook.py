@@ -1,75 +1,103 @@
-"""Read the cells of an .xlsx workbook."""
+"""Read an .xlsx workbook: its list of sheets, and the texts and formats that they share.
 
-import io
+openpyxl takes several times as long, and its streaming mode shows neither hidden rows nor merged
+cells.
+"""
+
+import posixpath
 import re
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import repeat
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-import openpyxl
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
-from meshwright.formats.limits import MAX_CELLS, TOO_MANY_CELLS
+from meshwright.formats.limits import MAX_CELLS
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal
-from meshwright.formats.tables.sheet import Cell, Sheet, Unreadable
-from meshwright.formats.xml_tree import check_xml
+from meshwright.formats.tables.columns import renames_of
+from meshwright.formats.tables.sheet import Sheet
+from meshwright.formats.tables.worksheet import Style, Worksheet, shared_texts
+from meshwright.formats.text import decode
+from meshwright.formats.units import Quantity, unit_named
+from meshwright.formats.xml_tree import Element, parse_xml
 from meshwright.model.errors import InvalidInputError
 
-_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
+# A comma after the digits would show the number in thousands of what it is.
+_UNIT_FORMAT = re.compile(r'[#0,.]*[#0](?:\\? )*"(?P<unit>[^"]+)"')
 
 
-def read_workbook(content: bytes, members: Mapping[str, bytes], reading: Reading) -> list[Sheet]:
+def read_workbook(members: Mapping[str, bytes], reading: Reading) -> list[Sheet]:
     """Return the worksheets. A formula gives the value that was saved with it."""
-    parts = [part for name, part in members.items() if name.endswith((".xml", ".rels"))]
-    for part in parts:
-        check_xml(part, reading)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
-            return list(_sheets(content, any(map(_FORMULA.search, parts)), reading))
+        return list(_sheets(members, reading))
     except InvalidInputError:
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part makes it raise
+    except (LookupError, ValueError) as error:
         cause = f"is not a workbook, or a damaged one: {quoted(repr(error))}"
         raise refusal(reading.name, cause) from None
 
 
-def _sheets(content: bytes, has_formulas: bool, reading: Reading) -> Iterator[Sheet]:
-    def worksheets(data_only: bool) -> list[Any]:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-        found: list[Any] = book.worksheets
-        for worksheet in found:
-            worksheet.reset_dimensions()  # some programs state too small a range
-        return found
+def _sheets(members: Mapping[str, bytes], reading: Reading) -> Iterator[Sheet]:
+    def tree(part: str) -> Element:
+        file = reading.of(f"{reading.name}, part {quoted(part)}")
+        return parse_xml(decode(members[part], file), file)
 
-    cells_seen = 0
-    formulas = worksheets(data_only=False) if has_formulas else []
-    for position, worksheet in enumerate(worksheets(data_only=True)):
-        rows: list[tuple[int, Sequence[Cell]]] = []
-        typed = formulas[position].iter_rows() if formulas else repeat(())
-        for number, (row, as_typed) in enumerate(
-            zip(worksheet.iter_rows(), typed, strict=False), 1
-        ):
-            cells_seen += len(row) + 1
-            if cells_seen > MAX_CELLS:
-                raise refusal(reading.name, TOO_MANY_CELLS)
-            cells = [_cell(*pair) for pair in zip(row, as_typed or row, strict=True)]
-            if any(cell != "" for cell in cells):
-                rows.append((number, cells))
-        yield Sheet(worksheet.title, f"{reading.name}, sheet {quoted(worksheet.title)}", rows)
+    def related(part: str) -> Iterator[tuple[str, str, str]]:
+        """Yield the id, the kind and the path of each part that a part refers to."""
+        folder, name = posixpath.split(part)
+        for entry in tree(posixpath.join(folder, "_rels", f"{name}.rels")).children:
+            path = posixpath.normpath(posixpath.join(folder, entry.attribute("Target")))
+            yield (
+                entry.attribute("Id"),
+                posixpath.basename(entry.attribute("Type")),
+                path.lstrip("/"),
+            )
+
+    book = {kind: path for _, kind, path in related("")}["officeDocument"]
+    if book.endswith(".bin"):
+        raise refusal(reading.name, "is an .xlsb workbook. Save it as a plain .xlsx")
+    parts = {key: (kind, path) for key, kind, path in related(book)}
+    paths = dict(parts.values())
+    texts = []
+    if paths.get("sharedStrings") in members:
+        texts = shared_texts(members[paths["sharedStrings"]], reading)
+    styles = _styles(tree(paths["styles"])) if paths.get("styles") in members else {}
+    cells_left = MAX_CELLS
+    unread = dict(members)
+    for entry in tree(book).one("sheets").all("sheet"):
+        keys = [value for name, value in entry.attributes.items() if name.endswith(":id")]
+        kind, path = parts[keys[0]]
+        if kind != "worksheet":
+            continue
+        worksheet = Worksheet(texts, styles, cells_left, reading)
+        worksheet.read(unread.pop(path))
+        worksheet.looks.is_hidden = entry.attributes.get("state", "visible") != "visible"
+        cells_left = worksheet.cells_left
+        title = entry.attributes["name"]
+        name = f"{reading.name}, sheet {quoted(title)}"
+        yield Sheet(title, name, worksheet.rows, renames=renames_of(reading), looks=worksheet.looks)
 
 
-def _cell(saved: Any, as_typed: Any) -> Cell:
-    value = saved.value
-    if value is None:
-        if as_typed.data_type == "f" and saved.data_type != "str":
-            return Unreadable("is a formula without a value. Open the workbook and save it again")
-        return ""
-    if saved.data_type == "e":
-        return Unreadable(f"holds the error {quoted(value)}")
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, int | float):
-        return value if isinstance(value, bool) else float(value)
-    return Unreadable(f"holds the date or time {value}. Format the cell as text or as a number")
+def _styles(root: Element) -> dict[str, Style]:
+    """Return the styles that change what a cell means, by their numbers."""
+    formats = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+    for entry in root.all("numFmts", "numFmt"):
+        formats[entry.attribute("numFmtId")] = entry.attributes.get("formatCode", "")[:255]
+    struck = {
+        str(number)
+        for number, font in enumerate(root.all("fonts", "font"))
+        if any(mark.attributes.get("val") not in ("0", "false") for mark in font.all("strike"))
+    }
+    styles = {}
+    for number, entry in enumerate(root.all("cellXfs", "xf")):
+        code = formats.get(entry.attributes.get("numFmtId", ""), "")
+        style = Style(is_date_format(code), _unit(code), entry.attributes.get("fontId") in struck)
+        if style != Style():
+            styles[str(number)] = style
+    return styles
+
+
+def _unit(code: str) -> str:
+    found = _UNIT_FORMAT.fullmatch(code.partition(";")[0])
+    text = found["unit"].strip() if found else ""
+    measures = (Quantity.TRAFFIC, Quantity.LENGTH, Quantity.DELAY)
+    return text if any(unit_named(text, quantity) for quantity in measures) else ""

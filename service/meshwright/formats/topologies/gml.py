@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from meshwright.formats.limits import MAX_DEPTH, TOO_DEEP
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal
-from meshwright.formats.topologies.graph import Graph, Item, instance_of
+from meshwright.formats.topologies.attributes import Item
+from meshwright.formats.topologies.graph import Graph, instance_of
 from meshwright.model.instance import Instance
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
@@ -27,8 +28,14 @@ class _Block:
         return [block for name, block in self.blocks if name.lower() == key]
 
     def item(self) -> Item:
-        drawn = [pair for block in self.all("graphics") for pair in block.values]
-        return Item(self.place, [pair for pair in drawn if pair[0] in ("x", "y")] + self.values)
+        """networkx writes a list by repeating its key, and yEd and Gephi a place as graphics."""
+        own = [pair for pair in self.values if pair[0] != "pos"]
+        position = [value for key, value in self.values if key == "pos"]
+        drawn = {key: value for block in self.all("graphics") for key, value in block.values}
+        drawn = {key: drawn[key] for key in drawn.keys() & {"x", "y"} - {key for key, _ in own}}
+        item = Item(self.place, [*drawn.items(), *own, ("pos", " ".join(position))])
+        item.unread += [key for key, _ in self.blocks if not key.lower().endswith("graphics")]
+        return item
 
 
 def read_gml(text: str, reading: Reading) -> Instance:

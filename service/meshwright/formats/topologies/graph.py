@@ -2,65 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from meshwright.formats import values
-from meshwright.formats.directions import Arc, pair_arcs
+from meshwright.formats.directions import Arc, listed_by_direction, opposed, pair_arcs
 from meshwright.formats.draft import Draft
 from meshwright.formats.geography import Claim, Point
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal, some
+from meshwright.formats.topologies.attributes import Item, LinkReader, as_name
 from meshwright.formats.topologies.naming import NodeNames
-from meshwright.model.instance import Demand, Instance, Link, Node
+from meshwright.model.instance import Demand, Instance, Node
 
-_SERIAL_NUMBER = re.compile(r"[ne]?\d+")
-
-
-def as_name(value: object) -> str:
-    """Return a key or label as text, so that 7, 7.0 and "7" name the same node."""
-    return values.spelt(value) if isinstance(value, float) else values.clean_name(str(value))
-
-
-class Item:
-    """A graph, node or edge. Attributes are taken one by one, so that the rest can be named."""
-
-    __slots__ = ("_attributes", "place")
-
-    def __init__(self, place: str, attributes: Iterable[tuple[object, object]]) -> None:
-        self.place = place
-        self._attributes = {
-            values.keyword(name): (name, value)
-            for name, value in attributes
-            if value is not None and not (isinstance(value, str) and not value.strip())
-        }
-
-    def take(self, *keywords: str) -> object:
-        """Remove and return the first of these attributes that is there, or None."""
-        for keyword in keywords:
-            if keyword in self._attributes:
-                return self._attributes.pop(keyword)[1]
-        return None
-
-    def text(self, *keywords: str) -> str:
-        """Take an attribute as text, or ""."""
-        value = self.take(*keywords)
-        return "" if value is None else as_name(value)
-
-    def key(self, keyword: str) -> str:
-        """Take an attribute that must be there and names a node."""
-        if not (text := self.text(keyword)):
-            raise refusal(self.place, f'expected "{keyword}" here')
-        return text
-
-    def amount(self, what: str, *keywords: str) -> float | None:
-        """Take an attribute as a number that is not negative, or None."""
-        value = self.take(*keywords)
-        return None if value is None else values.amount(value, self.place, what)
-
-    def rest(self) -> list[object]:
-        """Return the names of the attributes that were not taken."""
-        return [name for name, _ in self._attributes.values()]
+_SERIAL_NUMBER = re.compile(r"[ne]?\d+(?:::[ne]\d+)*")
 
 
 @dataclass(slots=True)
@@ -76,6 +31,11 @@ class Graph:
 def instance_of(graph: Graph, reading: Reading) -> Instance:
     """Return the instance that a graph describes."""
     draft = Draft(reading, graph.attributes.text("name", "label", "network"), drop_loops=True)
+    items = [*(node for _, node in graph.nodes), *(edge for *_, edge in graph.edges)]
+    for item in items if reading.options.columns else ():
+        item.rename(reading)
+    if repeated := [name for item in items for name in item.repeated]:
+        reading.warn(f"of attributes that an item has twice, the last counts: {some(repeated)}")
     numbered = all(_SERIAL_NUMBER.fullmatch(key) for key, _ in graph.nodes)
     labels = [
         (node.place, key, node.text("label", "name") if numbered else "")
@@ -93,6 +53,9 @@ def instance_of(graph: Graph, reading: Reading) -> Instance:
     for kind, attributes in unused.items():
         if attributes:
             reading.warn(f"{kind} attributes that are not used: {some(attributes)}")
+            reading.note(
+                f"{kind} attributes not used: {', '.join(map(quoted, dict.fromkeys(attributes)))}"
+            )
     return instance
 
 
@@ -102,41 +65,34 @@ def _add_nodes(graph: Graph, names: NodeNames, draft: Draft) -> None:
         name = names.by_key[key]
         draft.nodes.append((node.place, Node(name)))
         degrees = (node.take("longitude", "lon", "lng", "long"), node.take("latitude", "lat"))
-        position = node.take("pos")
-        if not isinstance(position, Sequence) or isinstance(position, str) or len(position) < 2:
-            position = (node.take("x"), node.take("y"))
+        position = node.position() or (node.take("x"), node.take("y"))
         if any(degree is not None for degree in degrees):
             geographic[name] = (node.place, degrees[0], degrees[1])
         drawn[name] = (node.place, position[0], position[1])
     draft.claim = Claim.DEGREES if geographic else Claim.NOTHING
     for name, (place, x, y) in (geographic or drawn).items():
-        if x is not None and y is not None:
+        if not (values.is_missing(x) or values.is_missing(y)):
             east = values.number(x, place, "the longitude")
             draft.points[name] = Point(east, values.number(y, place, "the latitude"), place)
+    if geographic and not draft.points:
+        draft.reading.warn("no node has both coordinates")
 
 
 def _add_links(graph: Graph, names: NodeNames, draft: Draft) -> None:
-    arcs = []
-    without_unit = False
+    reader = LinkReader(draft)
+    one_way: list[Arc] = []
+    two_way: list[Arc] = []
     for source, target, edge in graph.edges:
         edge.take("key")
-        length = edge.amount("the length", "lengthkm", "distancekm", "km")
-        if length is None:
-            length = edge.amount("the length", "length", "distance", "dist")
-            without_unit |= length is not None
-        link = Link(
-            edge.text("id"),
-            names.of(source, edge.place),
-            names.of(target, edge.place),
-            length,
-            installed_capacity=edge.amount("the capacity", "installedcapacity", "capacity") or 0.0,
-            setup_cost=edge.amount("the set-up cost", "setupcost") or 0.0,
-        )
-        arcs.append(Arc(edge.place, link))
-    if without_unit:
-        draft.reading.warn("the edges' lengths have no unit, and count as km")
-    if graph.directed:
-        arcs = [arc for arc, _ in pair_arcs(arcs, draft.reading)]
+        is_directed = (edge.text("directed") or str(graph.directed)).lower() in ("true", "1")
+        link = reader.link(edge, names.of(source, edge.place), names.of(target, edge.place))
+        (one_way if is_directed else two_way).append(Arc(edge.place, link))
+    reader.warn()
+    links = [arc.link for arc in two_way]
+    # Parallel edges come in either order. Only a graph that has every edge twice is suspect.
+    if 0 < len(links) == 2 * opposed(links) and listed_by_direction(links, draft.reading):
+        one_way, two_way = one_way + two_way, []
+    arcs = two_way + [arc for arc, _ in pair_arcs(one_way, draft.reading)]
     uses = Counter(arc.link.id for arc in arcs)
     for arc in arcs:
         # "Oslo-Bergen" tells a planner more than "e17" does.

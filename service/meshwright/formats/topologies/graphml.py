@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 from meshwright.formats.limits import MAX_DEFAULTS
 from meshwright.formats.reading import Reading
-from meshwright.formats.refusal import quoted, refusal
-from meshwright.formats.topologies.graph import Graph, Item, instance_of
+from meshwright.formats.refusal import counted, quoted, refusal
+from meshwright.formats.topologies.attributes import Item
+from meshwright.formats.topologies.graph import Graph, instance_of
 from meshwright.formats.values import clean_name
 from meshwright.formats.xml_tree import Element
 from meshwright.model.instance import Instance
 
 
 def read_graphml(root: Element, reading: Reading) -> Instance:
-    """Read the one graph in a <graphml>. Nested graphs and hyperedges are refused."""
+    """Read the one graph in a <graphml>. Groups of nodes are flattened, and hyperedges refused."""
     names = {
         key.attribute("id"): key.attributes.get("attr.name", key.attribute("id"))
         for key in root.all("key")
@@ -26,9 +27,13 @@ def read_graphml(root: Element, reading: Reading) -> Instance:
         raise refusal(root.place, f"has more keys with a default than the limit of {MAX_DEFAULTS}")
 
     def data(element: Element) -> Iterator[tuple[str, str]]:
-        yield from ((name, text) for kind, name, text in defaults if kind in (element.tag, "all"))
+        own = {name: text for name, text in stated(element) if text}
+        usual = {name: text for kind, name, text in defaults if kind in (element.tag, "all")}
+        yield from (usual | own).items()
+
+    def stated(element: Element) -> Iterator[tuple[str, str]]:
         if element.tag == "edge":
-            yield "id", element.attributes.get("id", "")
+            yield from ((name, element.attributes.get(name, "")) for name in ("id", "directed"))
         for entry in element.all("data"):
             key = entry.attribute("key")
             if key not in names:
@@ -41,14 +46,28 @@ def read_graphml(root: Element, reading: Reading) -> Instance:
                 yield from (("label", label.text) for label in shape.all("NodeLabel") if label.text)
 
     body = root.one("graph")
-    body.allow("desc", "data", "node", "edge")
     directed = body.attributes.get("edgedefault", "").strip() == "directed"
     graph = Graph(Item(body.place, data(body)), directed)
-    for node in body.all("node"):
-        node.allow("desc", "data", "port")
-        graph.nodes.append((clean_name(node.attribute("id")), Item(node.place, data(node))))
-    for edge in body.all("edge"):
+    groups = set()
+    levels = [body]
+    for level in levels:
+        level.allow("desc", "data", "node", "edge")
+        for node in level.all("node"):
+            node.allow("desc", "data", "port", "graph")
+            key = clean_name(node.attribute("id"))
+            if inner := node.optional("graph"):
+                groups.add(key)
+                levels.append(inner)
+            else:
+                graph.nodes.append((key, Item(node.place, data(node))))
+    for edge in (edge for level in levels for edge in level.all("edge")):
         edge.allow("desc", "data")
         source, target = (clean_name(edge.attribute(end)) for end in ("source", "target"))
+        if groups & {source, target}:
+            raise refusal(
+                edge.place, "this edge ends at a group. Ungroup in yEd, or end it at a node"
+            )
         graph.edges.append((source, target, Item(edge.place, data(edge))))
+    if groups:
+        reading.warn(f"the nodes of {counted(len(groups), 'group')} count without their group")
     return instance_of(graph, reading)

@@ -1,7 +1,7 @@
 """Read Net2Plan's .n2p files."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from meshwright.formats import values
@@ -10,66 +10,142 @@ from meshwright.formats.draft import Draft
 from meshwright.formats.geography import Claim, Point
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import counted, quoted, refusal, some
+from meshwright.formats.topologies.attributes import Metrics
 from meshwright.formats.topologies.naming import NodeNames
+from meshwright.formats.topologies.net2plan_old import modernised
+from meshwright.formats.units import Quantity, labelled, scaled, unit_named
 from meshwright.formats.xml_tree import Element
-from meshwright.model.instance import Demand, Instance, Link, Node, RiskGroup
+from meshwright.model.instance import KM_PER_MS, Demand, Instance, Link, Node, RiskGroup
+from meshwright.model.validation.findings import LARGEST_AMOUNT
+
+_HELPERS = ("ANYCASTORIGIN", "ANYCASTDESTINATION")
+"""Net2Plan joins these nodes to all others, without limit. Here they would be a free bypass."""
+_WEIGHTS = ("linkweight", "igpweight", "metric")
 
 
 def read_net2plan(root: Element, reading: Reading) -> Instance:
-    """Read the nodes, the default layer's links and demands, and the risk groups."""
+    """Read the nodes, one layer's links and demands, and the risk groups."""
+    root = modernised(root)
     name = values.clean_name(root.attributes.get("name", ""))
     draft = Draft(reading, name, claim=Claim.NOTHING, one_way_traffic=True, drop_loops=True)
     nodes = list(root.all("node"))
     labels = [(node.place, node.attribute("id"), node.attributes.get("name", "")) for node in nodes]
     names = NodeNames(labels, reading)
+    helpers = [name for name in names.by_key.values() if name.startswith(_HELPERS)]
     for node, name in zip(nodes, names.by_key.values(), strict=True):
+        x, y = (node.attributes.get(axis, "0") for axis in ("xCoord", "yCoord"))
+        if name in helpers:
+            continue
         draft.nodes.append((node.place, Node(name)))
-        x, y = (
-            values.number(node.attributes.get(axis, 0), node.place, axis)
-            for axis in ("xCoord", "yCoord")
-        )
-        if x or y:
-            draft.points[name] = Point(x, y, node.place)
-    layer = _default_layer(root, reading)
-    link_names = _add_links(layer, names, draft)
-    for demand in layer.all("demand"):
-        source = names.of(demand.attribute("ingressNodeId"), demand.place)
-        target = names.of(demand.attribute("egressNodeId"), demand.place)
-        traffic = values.amount(demand.attribute("offeredTraffic"), demand.place, "offeredTraffic")
-        draft.demands.append((demand.place, Demand("", source, target, traffic)))
+        if not (values.is_missing(x) or values.is_missing(y)):
+            at = values.number(x, node.place, "xCoord"), values.number(y, node.place, "yCoord")
+            draft.points |= {name: Point(*at, node.place)} if any(at) else {}
+    if helpers:
+        reading.warn(f"left out the helper nodes {some(helpers)}, with their links and demands")
+    layer = _layer(root, reading)
+    _add_demands(layer, names, helpers, draft)
+    link_names = _add_links(layer, names, helpers, draft)
     _add_risk_groups(root, names, link_names, draft)
     _warn_of_the_rest(root, layer, reading)
     return draft.finish()
 
 
-def _default_layer(root: Element, reading: Reading) -> Element:
+def _layer(root: Element, reading: Reading) -> Element:
     layers = list(root.all("layer"))
     if not layers:
         raise refusal(root.place, "expected a <layer>. Save the file with Net2Plan 0.3 or later")
+    names = [layer.attributes.get("name", "") for layer in layers]
+    offer = ", ".join(f"{number} {quoted(name)}" for number, name in enumerate(names[:20], 1))
+    choice = values.keyword(reading.options.layer)
+    named = [one for one, name in zip(layers, names, strict=True) if values.keyword(name) == choice]
+    numbered = [layer for number, layer in enumerate(layers, 1) if str(number) == choice]
+    if choice and len(chosen := named or numbered) == 1:
+        reading.applied.add("--layer")
+        return chosen[0]
+    # The layer is chosen for the network. A file of traffic that goes with it has but one.
+    if choice and (len(layers) > 1 or any(layers[0].all("link"))):
+        cause = f"has no one layer {quoted(reading.options.layer)}. --layer takes one of {offer}"
+        raise refusal(reading.name, cause)
     marked = (layer for layer in layers if layer.attributes.get("isDefaultLayer") == "true")
     layer = next(marked, layers[0])
     if len(layers) > 1:
         name = quoted(layer.attributes.get("name", ""))
-        reading.warn(f"of {len(layers)} layers, only the default one is read: {name}")
+        reading.warn(
+            f"of {len(layers)} layers, only the default one is read: {name}. --layer takes one of "
+            + offer
+        )
     return layer
 
 
-def _add_links(layer: Element, names: NodeNames, draft: Draft) -> dict[str, str]:
+def _unit_factor(layer: Element, attribute: str, draft: Draft) -> float:
+    label = values.clean_name(layer.attributes.get(attribute, ""))
+    if values.keyword(label) in ("", "none"):
+        return 1.0
+    unit = unit_named(label, Quantity.TRAFFIC) or labelled(label, Quantity.TRAFFIC)
+    return draft.units.factor_or_warning(unit, f"{layer.place}, {attribute}")
+
+
+def _positive(element: Element, attribute: str) -> float | None:
+    """Net2Plan says "none" by 0, by -1 or by the largest number."""
+    figure = values.number(element.attributes.get(attribute, 0), element.place, attribute)
+    return figure if 0 < figure < LARGEST_AMOUNT else None
+
+
+def _add_demands(layer: Element, names: NodeNames, helpers: Container[str], draft: Draft) -> None:
+    elements = list(layer.all("demand"))
+    factor = _unit_factor(layer, "demandTrafficUnitsName", draft) if elements else 1
+    for element in elements:
+        place = element.place
+        source = names.of(element.attribute("ingressNodeId"), place)
+        target = names.of(element.attribute("egressNodeId"), place)
+        traffic = values.amount(element.attribute("offeredTraffic"), place, "offeredTraffic")
+        latency = _positive(element, "maximumAcceptableE2EWorstCaseLatencyInMs")
+        if source not in helpers and target not in helpers:
+            demand = Demand("", source, target, scaled(traffic, factor), max_delay_ms=latency)
+            draft.demands.append((place, demand))
+
+
+def _add_links(
+    layer: Element, names: NodeNames, helpers: Container[str], draft: Draft
+) -> dict[str, str]:
     """Add the links, and return their names by the ids of both directions."""
-    arcs = []
-    for element in layer.all("link"):
+    elements = list(layer.all("link"))
+    factor = _unit_factor(layer, "linkCapacityUnitsName", draft) if elements else 1
+    all_traffic = sum(demand.value for _, demand in draft.demands)
+    metrics = Metrics()
+    arcs, unlimited = [], []
+    for element in elements:
         place, key = element.place, element.attribute("id")
+        ends = [
+            names.of(element.attribute(f"{end}NodeId"), place) for end in ("origin", "destination")
+        ]
+        if any(end in helpers for end in ends):
+            continue
+        capacity = values.amount(element.attribute("capacity"), place, "capacity")
+        if capacity > LARGEST_AMOUNT:
+            unlimited.append(values.pair_name(*ends))
+        length = values.amount(element.attributes.get("lengthInKm", 0), place, "lengthInKm")
+        km_per_ms = (_positive(element, "propagationSpeedInKmPerSecond") or 0) / 1000 or KM_PER_MS
         link = Link(
             key,
-            names.of(element.attribute("originNodeId"), place),
-            names.of(element.attribute("destinationNodeId"), place),
-            # Net2Plan has no way to say "unknown" but 0.
-            values.amount(element.attributes.get("lengthInKm", 0), place, "lengthInKm") or None,
-            installed_capacity=values.amount(element.attribute("capacity"), place, "capacity"),
+            ends[0],
+            ends[1],
+            length or None,  # Net2Plan has no way to say "unknown" but 0
+            installed_capacity=all_traffic
+            if capacity > LARGEST_AMOUNT
+            else scaled(capacity, factor),
+            delay_ms=length / km_per_ms if length and km_per_ms != KM_PER_MS else None,
+            metric=metrics.read(_weight(element)),
         )
         partner = element.attributes.get("bidirectionalPairId", "").strip()
         circuit = "" if partner in ("", "-1") else min(key, partner)
         arcs.append(Arc(place, link, circuit))
+    metrics.warn(draft.reading)
+    if unlimited:
+        draft.reading.warn(
+            f"links of unlimited capacity get {values.rounded(all_traffic)}, as much as all the "
+            f"traffic: {some(unlimited)}"
+        )
     unique = values.UniqueNames()
     link_names = {}
     for arc, back in pair_arcs(arcs, draft.reading):
@@ -77,6 +153,16 @@ def _add_links(layer: Element, names: NodeNames, draft: Draft) -> dict[str, str]
         link_names[arc.link.id] = link_names[(back or arc).link.id] = name
         draft.links.append((arc.place, replace(arc.link, id=name)))
     return link_names
+
+
+def _weight(link: Element) -> str:
+    """Return the IGP weight, an attribute of the user's in older files and a child in newer."""
+    pairs = [
+        (one.attributes.get("key", ""), one.attributes.get("value", ""))
+        for one in link.all("attribute")
+    ]
+    own = (*pairs, *link.attributes.items())
+    return next((value for key, value in own if key.lower().endswith(_WEIGHTS)), "")
 
 
 def _add_risk_groups(

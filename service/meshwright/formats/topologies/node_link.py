@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from meshwright.formats.json_text import ObjectWithRepeats
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal, some
-from meshwright.formats.topologies.graph import Graph, Item, as_name, instance_of
+from meshwright.formats.topologies.attributes import Item, as_name
+from meshwright.formats.topologies.graph import Graph, instance_of
 from meshwright.model.instance import Instance
 
 if TYPE_CHECKING:

@@ -4,44 +4,47 @@ from dataclasses import replace
 
 from meshwright.formats.directions import Arc, pair_arcs
 from meshwright.formats.draft import Draft
-from meshwright.formats.geography import Claim
+from meshwright.formats.geography import Claim, Point
 from meshwright.formats.reading import Reading
-from meshwright.formats.refusal import counted, refusal, some
-from meshwright.formats.tables.columns import Column, Layout
+from meshwright.formats.refusal import counted, quoted, refusal, some
+from meshwright.formats.tables.columns import Column, Kind, Layout
 from meshwright.formats.tables.csv_files import read_csv
-from meshwright.formats.tables.network import add_node
+from meshwright.formats.tables.numbers import UnfitCellError
 from meshwright.formats.tables.sheet import Sheet
 from meshwright.formats.tables.table import Table
+from meshwright.formats.topologies.attributes import Metrics
+from meshwright.formats.units import Quantity
 from meshwright.formats.values import UniqueNames, keyword
 from meshwright.model.instance import Demand, Instance, Link, Node
 
 _INTERFACES = Layout(
     Column("node_object_name", required=True),
     Column("remote_node_object_name", required=True),
-    Column("capacity", required=True, numeric=True),
+    Column("capacity", kind=Kind.AMOUNT, required=True, quantity=Quantity.TRAFFIC),
+    Column("cost"),
     Column("name"),
     Column("circuit_id"),
 )
 _NODES = Layout(
     Column("id", ("name",), required=True),
-    Column("longitude", ("lon",), numeric=True),
-    Column("latitude", ("lat",), numeric=True),
+    Column("longitude", ("lon",), Kind.AMOUNT),
+    Column("latitude", ("lat",), Kind.AMOUNT),
 )
 _DEMANDS = Layout(
     Column("source", required=True),
     Column("dest", required=True),
-    Column("traffic", required=True, numeric=True),
+    Column("traffic", kind=Kind.AMOUNT, required=True, quantity=Quantity.TRAFFIC),
     Column("name"),
 )
 _TITLES = ("interfacestable", "nodestable", "demandstable", "rsvplsptable")
 
 
 def read_pyntm(text: str, reading: Reading) -> Instance:
-    """Read interfaces as links, and nodes and demands. LSPs and IGP costs are left out."""
+    """Read interfaces as links, and nodes and demands. LSPs are left out."""
     interfaces, nodes, demands, lsps = _sections(text, reading)
     draft = Draft(reading, claim=Claim.NOMINAL_DEGREES, one_way_traffic=True, drop_loops=True)
-    for row in Table(nodes, _NODES, draft) if nodes.rows else ():
-        add_node(row, Node(row.text("id")), draft)
+    if nodes.rows:
+        _add_nodes(Table(nodes, _NODES, draft), draft)
     _add_links(interfaces, draft)
     names = UniqueNames()
     for row in Table(demands, _DEMANDS, draft) if demands.rows else ():
@@ -69,16 +72,44 @@ def _sections(text: str, reading: Reading) -> list[Sheet]:
             current.rows.append((number, cells))
         elif len(filled) > 1:
             raise refusal(reading.line(number), "expected a title such as INTERFACES_TABLE first")
+        else:
+            reading.of(reading.line(number)).note(f"{quoted(filled[0])} is a title")
     return list(sections.values())
+
+
+def _add_nodes(table: Table, draft: Draft) -> None:
+    """pyNTM does without coordinates that it cannot read, so its files have such."""
+    for row in table:
+        name = row.text("id")
+        draft.nodes.append((row.place, Node(name)))
+        if not (row.has("longitude") or row.has("latitude")):
+            continue
+        try:
+            x, y = (
+                table.figures[axis].read(row.cell(axis), 180) for axis in ("longitude", "latitude")
+            )
+        except (UnfitCellError, KeyError):
+            draft.reading.of(row.place).warn(
+                f"{quoted(name)} has no two coordinates, so no location"
+            )
+        else:
+            draft.points[name] = Point(x, y, row.place)
 
 
 def _add_links(interfaces: Sheet, draft: Draft) -> None:
     arcs = []
+    metrics = Metrics()
     for row in Table(interfaces, _INTERFACES, draft):
         ends = row.text("node_object_name"), row.text("remote_node_object_name")
-        link = Link("", *ends, installed_capacity=row.amount("capacity"))
+        link = Link(
+            "",
+            *ends,
+            installed_capacity=row.amount("capacity"),
+            metric=metrics.read(row.text("cost")),
+        )
         arcs.append(Arc(row.place, link, row.text("circuit_id")))
     draft.problems.raise_any()
+    metrics.warn(draft.reading)
     draft.links += [(arc.place, arc.link) for arc, _ in pair_arcs(arcs, draft.reading)]
     listed = {node.id for _, node in draft.nodes}
     implied = {

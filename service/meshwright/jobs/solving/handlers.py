@@ -126,6 +126,8 @@ def _import(assignment: Assignment) -> bytes:
         instance=to_message(imported.instance),
         warnings=imported.warnings,
         scenario=to_message(imported.scenario) if imported.scenario else None,
+        origins=imported.origins,
+        existing=to_message(imported.existing) if imported.existing else None,
     ).SerializeToString()
 
 

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/importing.proto.
  */
 export const file_meshwright_v1_importing: GenFile = /*@__PURE__*/
-  fileDesc("Ch1tZXNod3JpZ2h0L3YxL2ltcG9ydGluZy5wcm90bxINbWVzaHdyaWdodC52MSInCgZTb3VyY2USDAoEbmFtZRgBIAEoCRIPCgdjb250ZW50GAIgASgMIqkCCg1JbXBvcnRPcHRpb25zEiQKBW1vZGVsGAEgASgLMhUubWVzaHdyaWdodC52MS5Tb3VyY2USJgoHY2F0YWxvZxgCIAEoCzIVLm1lc2h3cmlnaHQudjEuU291cmNlEiYKB2RlbWFuZHMYAyABKAsyFS5tZXNod3JpZ2h0LnYxLlNvdXJjZRItCgpkaXJlY3Rpb25zGAQgASgOMhkubWVzaHdyaWdodC52MS5EaXJlY3Rpb25zEi8KC2Nvb3JkaW5hdGVzGAUgASgOMhoubWVzaHdyaWdodC52MS5Db29yZGluYXRlcxIwCgxkZWNpbWFsX21hcmsYBiABKA4yGi5tZXNod3JpZ2h0LnYxLkRlY2ltYWxNYXJrEhAKCGVuY29kaW5nGAcgASgJKmgKCkRpcmVjdGlvbnMSGgoWRElSRUNUSU9OU19VTlNQRUNJRklFRBAAEhUKEURJUkVDVElPTlNfTEFSR0VSEAESEgoORElSRUNUSU9OU19TVU0QAhITCg9ESVJFQ1RJT05TX01FQU4QAypxCgtDb29yZGluYXRlcxIbChdDT09SRElOQVRFU19VTlNQRUNJRklFRBAAEhQKEENPT1JESU5BVEVTX0FVVE8QARIXChNDT09SRElOQVRFU19ERUdSRUVTEAISFgoSQ09PUkRJTkFURVNfUElYRUxTEAMqcgoLRGVjaW1hbE1hcmsSHAoYREVDSU1BTF9NQVJLX1VOU1BFQ0lGSUVEEAASFQoRREVDSU1BTF9NQVJLX0FVVE8QARIWChJERUNJTUFMX01BUktfUE9JTlQQAhIWChJERUNJTUFMX01BUktfQ09NTUEQA2IGcHJvdG8z");
+  fileDesc("Ch1tZXNod3JpZ2h0L3YxL2ltcG9ydGluZy5wcm90bxINbWVzaHdyaWdodC52MSInCgZTb3VyY2USDAoEbmFtZRgBIAEoCRIPCgdjb250ZW50GAIgASgMIswECg1JbXBvcnRPcHRpb25zEiQKBW1vZGVsGAEgASgLMhUubWVzaHdyaWdodC52MS5Tb3VyY2USJgoHY2F0YWxvZxgCIAEoCzIVLm1lc2h3cmlnaHQudjEuU291cmNlEiYKB2RlbWFuZHMYAyABKAsyFS5tZXNod3JpZ2h0LnYxLlNvdXJjZRItCgpkaXJlY3Rpb25zGAQgASgOMhkubWVzaHdyaWdodC52MS5EaXJlY3Rpb25zEi8KC2Nvb3JkaW5hdGVzGAUgASgOMhoubWVzaHdyaWdodC52MS5Db29yZGluYXRlcxIwCgxkZWNpbWFsX21hcmsYBiABKA4yGi5tZXNod3JpZ2h0LnYxLkRlY2ltYWxNYXJrEhAKCGVuY29kaW5nGAcgASgJEicKCG1hdHJpY2VzGAggAygLMhUubWVzaHdyaWdodC52MS5Tb3VyY2USOgoHY29sdW1ucxgJIAMoCzIpLm1lc2h3cmlnaHQudjEuSW1wb3J0T3B0aW9ucy5Db2x1bW5zRW50cnkSOAoGc2hlZXRzGAogAygLMigubWVzaHdyaWdodC52MS5JbXBvcnRPcHRpb25zLlNoZWV0c0VudHJ5Eg0KBWxheWVyGAsgASgJEhQKDHRyYWZmaWNfdW5pdBgMIAEoCRouCgxDb2x1bW5zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARotCgtTaGVldHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBKn0KCkRpcmVjdGlvbnMSGgoWRElSRUNUSU9OU19VTlNQRUNJRklFRBAAEhUKEURJUkVDVElPTlNfTEFSR0VSEAESEgoORElSRUNUSU9OU19TVU0QAhITCg9ESVJFQ1RJT05TX01FQU4QAxITCg9ESVJFQ1RJT05TX0tFRVAQBCpxCgtDb29yZGluYXRlcxIbChdDT09SRElOQVRFU19VTlNQRUNJRklFRBAAEhQKEENPT1JESU5BVEVTX0FVVE8QARIXChNDT09SRElOQVRFU19ERUdSRUVTEAISFgoSQ09PUkRJTkFURVNfUElYRUxTEAMqcgoLRGVjaW1hbE1hcmsSHAoYREVDSU1BTF9NQVJLX1VOU1BFQ0lGSUVEEAASFQoRREVDSU1BTF9NQVJLX0FVVE8QARIWChJERUNJTUFMX01BUktfUE9JTlQQAhIWChJERUNJTUFMX01BUktfQ09NTUEQA2IGcHJvdG8z");
 
 /**
  * A file, sent by content.
@@ -95,6 +95,45 @@ export type ImportOptions = Message<"meshwright.v1.ImportOptions"> & {
    * @generated from field: string encoding = 7;
    */
   encoding: string;
+
+  /**
+   * Further traffic, each a matrix that the equipment must carry in its turn. A zip archive holds
+   * one for each of its files. A pair of nodes that one does not list has no traffic in it.
+   *
+   * @generated from field: repeated meshwright.v1.Source matrices = 8;
+   */
+  matrices: Source[];
+
+  /**
+   * What a table's heading or a graph's attribute means: the name of a column such as
+   * "installed_capacity", with a unit in brackets if need be, or "matrix", or "ignore".
+   *
+   * @generated from field: map<string, string> columns = 9;
+   */
+  columns: { [key: string]: string };
+
+  /**
+   * Which table a sheet or CSV file is, by its title: "links", "demands" and the like, or "matrix",
+   * or "ignore".
+   *
+   * @generated from field: map<string, string> sheets = 10;
+   */
+  sheets: { [key: string]: string };
+
+  /**
+   * The name of the Net2Plan layer to read, or its number from 1. Empty: the default layer.
+   *
+   * @generated from field: string layer = 11;
+   */
+  layer: string;
+
+  /**
+   * The instance's unit of traffic, such as "Gbps". Other units are converted to it, and a file that
+   * names none is taken to be in it. Empty: the unit that the files name.
+   *
+   * @generated from field: string traffic_unit = 12;
+   */
+  trafficUnit: string;
 };
 
 /**
@@ -137,6 +176,13 @@ export enum Directions {
    * @generated from enum value: DIRECTIONS_MEAN = 3;
    */
   MEAN = 3,
+
+  /**
+   * They stay apart, in a directed instance.
+   *
+   * @generated from enum value: DIRECTIONS_KEEP = 4;
+   */
+  KEEP = 4,
 }
 
 /**

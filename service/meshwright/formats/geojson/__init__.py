@@ -1,0 +1,1 @@
+"""GeoJSON, for a GIS: nodes are points and links are lines."""

@@ -1,0 +1,99 @@
+"""The tables of traffic: lists, matrices, and the paths that demands may take."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from meshwright.formats.draft import Draft, Known
+from meshwright.formats.refusal import quoted, some
+from meshwright.formats.tables import layouts
+from meshwright.formats.tables.columns import Layout, Standing
+from meshwright.formats.tables.lists import names_in
+from meshwright.formats.tables.matrix import matrix_header, read_matrix, refuse_bare_numbers
+from meshwright.formats.tables.sheet import Sheet
+from meshwright.formats.tables.table import Table
+from meshwright.formats.tables.traffic_columns import MATRIX_PREFIX, traffic_header
+from meshwright.formats.values import keyword
+from meshwright.model.instance import AdmissiblePath, Demand, Instance
+
+_LIMITS = ("hop_limit", "max_delay_ms", "max_restored_delay_ms")
+_TERMS = (*_LIMITS, "restored_share", "dedicated", "routing_unit")
+_NO_LIMIT = ("unlimited", "none", "nolimit", "any")
+
+
+def read_traffic(sheet: Sheet, nodes: Known, draft: Draft) -> None:
+    """Add a list of demands, or a matrix."""
+    header = None if layouts.LINKS.fits(sheet) else matrix_header(sheet, nodes.ids)
+    if header is None:
+        refuse_bare_numbers(sheet)
+        _read_list(sheet, nodes, draft)
+    else:
+        read_matrix(sheet, header, nodes, draft)
+    for values in draft.matrices.values():
+        values += [None] * (len(draft.demands) - len(values))
+
+
+def _read_list(sheet: Sheet, nodes: Known, draft: Draft) -> None:
+    header = traffic_header(sheet, True)
+    further = [name for name in header.matches if name.startswith(MATRIX_PREFIX)]
+    layout = Layout(
+        *layouts.DEMANDS.columns.values(),
+        *(replace(layouts.VALUE, name=name, required=False) for name in further),
+    )
+    table = Table(sheet, layout, draft, nodes.ids, header)
+    if any(header.matches[name][0].standing is Standing.LOOSE for name in further):
+        headings = some(table.headings.text(table.positions[name]) for name in ("value", *further))
+        draft.reading.of(sheet.name).warn(
+            f"the columns {headings} are traffic matrices, each to be carried in its turn. "
+            "--column HEADING=ignore leaves one out"
+        )
+    elif table.headings.chosen["value"].standing is Standing.LOOSE:
+        at = table.positions["value"]
+        draft.reading.of(table.headings.place(at)).warn(
+            f"{quoted(table.headings.text(at))} is taken as the traffic"
+        )
+    matrices = {
+        name: draft.matrices.setdefault(
+            name.removeprefix(MATRIX_PREFIX), [None] * len(draft.demands)
+        )
+        for name in further
+    }
+    terms = table.filled(_TERMS)
+    limits = table.filled(_LIMITS)
+    for row in table:
+        stated = terms
+        if limits:
+            unlimited = [name for name in limits if keyword(row.cell(name)) in _NO_LIMIT]
+            stated = [name for name in terms if name not in unlimited]
+        # A demand may begin in a later year.
+        value = row.amount("value") if row.has("value") or not any(map(row.has, further)) else 0.0
+        ends = row.text("source"), row.text("target")
+        draft.demands.append(
+            (row.place, Demand(row.text("id"), *ends, value, **row.stated(stated)))
+        )
+        for name, values in matrices.items():
+            values.append(row.amount(name) if row.cell(name) != "" else None)
+
+
+def with_admissible_paths(instance: Instance, sheets: Sequence[Sheet], draft: Draft) -> Instance:
+    """Give the demands the paths that a table lists for them."""
+    rows = [row for sheet in sheets for row in Table(sheet, layouts.ADMISSIBLE_PATHS, draft)]
+    paths = defaultdict(list)
+    if rows:
+        demands = Known("demand", (demand.id for demand in instance.demands))
+        links = Known("link", (link.id for link in instance.links))
+        for row in rows:
+            path = AdmissiblePath(tuple(names_in(row.text("links"), links.ids)), row.text("id"))
+            demands.check([row.text("demand")], row.place, draft.problems)
+            links.check(path.links, row.place, draft.problems)
+            paths[row.text("demand")].append(path)
+    draft.problems.raise_any()
+    return replace(
+        instance,
+        demands=tuple(
+            replace(demand, admissible_paths=tuple(paths[demand.id]))
+            if demand.id in paths
+            else demand
+            for demand in instance.demands
+        ),
+    )
