@@ -4,8 +4,9 @@ import os
 
 import pytest
 
-from meshwright.cli.main import main
+from meshwright.audit.equipment import equipment_faults
 from meshwright.formats.catalogs import UNITS
+from meshwright.formats.importing import Coordinates
 from meshwright.formats.loading import Source, load_design, load_instance
 from meshwright.formats.saving import check_writable, save
 from meshwright.formats.template import template_instance
@@ -14,11 +15,7 @@ from meshwright.model.errors import InvalidInputError
 from meshwright.model.instance import Demand
 from meshwright.model.study import Study
 from meshwright.model.validation import instance_problems
-from tests.formats.helpers import SAMPLES, read, refused, sample, warned
-
-
-def run(*words) -> int:
-    return main([str(word) for word in words])
+from tests.formats.helpers import RING, SAMPLES, read, refused, run, sample, warned
 
 
 @pytest.mark.parametrize("catalog", UNITS)
@@ -26,6 +23,8 @@ def test_the_template_is_valid_under_each_catalogue(tmp_path, catalog):
     assert run("template", tmp_path / "plan.xlsx", "--catalog", catalog) == 0
     imported = load_instance(tmp_path / "plan.xlsx")
     assert (instance_problems(imported.instance), imported.warnings) == ([], ())
+    assert equipment_faults(imported.instance, imported.existing) == []
+    assert load_design(tmp_path / "plan.xlsx", imported.instance).equipment == imported.existing
 
 
 def test_the_template_never_replaces_work(tmp_path, capsys):
@@ -114,3 +113,52 @@ def test_saving_keeps_a_link_and_the_permissions(tmp_path):
     save(link, template_instance("sdh"))
     assert load_instance(real).instance == template_instance("sdh")
     assert real.stat().st_mode & 0o777 == 0o600
+
+
+def test_every_output_is_written(tmp_path):
+    plan, other = tmp_path / "plan.xlsx", tmp_path / "plan.json"
+    assert run("template", "-o", plan, "-o", other) == 0
+    assert (
+        run("convert", plan, "--encoding", "", tmp_path / "a.zip", "-o", tmp_path / "b.json") == 0
+    )
+    assert run("validate", plan, "-o", tmp_path / "c.geojson") == 0
+    for name in ("plan.json", "a.zip", "b.json", "c.geojson"):
+        assert load_instance(tmp_path / name).instance == template_instance("sdh")
+    assert load_instance(tmp_path / "a.zip").existing == load_instance(plan).existing is not None
+    assert run("convert", plan) == 2
+
+
+def test_validate_shows_what_was_taken_from_where(tmp_path, capsys):
+    (tmp_path / "ring.csv").write_text("Our ring\n" + RING.replace("km", "Span (miles)"))
+    assert run("validate", tmp_path / "ring.csv", "--column", "Span=length_km") == 0
+    shown = " ".join(capsys.readouterr().out.split())
+    assert 'line 1: "Our ring" is a title' in shown
+    assert "ring.csv: lines 3-5" in shown
+    assert 'length_km from column 3 "Span (miles)", in "miles", converted to km' in shown
+
+
+@pytest.mark.parametrize(
+    ("option", "flag"),
+    [
+        ({"layer": "IP"}, "--layer"),
+        ({"encoding": "cp1250"}, "--encoding"),
+        ({"decimal_mark": "comma"}, "--decimal-mark"),
+        ({"coordinates": "degrees"}, "--coordinates"),
+        ({"directions": "sum"}, "--directions"),
+        ({"columns": {"Span": "length_km"}}, '--column "Span"'),
+        ({"sheets": {"Routes": "links"}}, '--sheet "Routes"'),
+    ],
+)
+def test_an_option_without_effect_is_named(option, flag):
+    assert warned(read('{"nodes": [{"id": "a"}]}', **option), f"{flag} is ignored")
+
+
+def test_pixels_take_the_locations_out_of_json_too():
+    text = '{"nodes": [{"id": "a", "location": {"longitude": 1, "latitude": 2}}]}'
+    imported = read(text, coordinates=Coordinates.PIXELS)
+    assert (imported.instance.nodes[0].location, imported.warnings) == (None, ())
+
+
+def test_a_column_or_table_that_there_is_not_is_refused():
+    assert '"lenght" is none of' in refused(RING, columns={"km": "lenght"})
+    assert '"routes" is none of' in refused(RING, sheets={"network": "routes"})

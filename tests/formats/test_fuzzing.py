@@ -8,6 +8,7 @@ import os
 import random
 import re
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -17,7 +18,9 @@ from meshwright.formats.saving import save
 from meshwright.formats.tables.archive import pack
 from meshwright.formats.template import template_instance
 from meshwright.model.errors import InvalidInputError
+from meshwright.model.scenario import Scenario
 from tests.formats.helpers import SAMPLES, folder, read, sample
+from tests.formats.test_net2plan import LAYERS, OLD
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "250"))
 _PIECE = re.compile(rb"[\w.\x80-\xff]+|.", re.DOTALL)
@@ -101,6 +104,32 @@ def test_designs(tmp_path, name):
         return load_design(tmp_path / name, instance)
 
     fuzz((SAMPLES / name).read_bytes(), use)
+
+
+def test_geojson(tmp_path):
+    save(tmp_path / "map.geojson", template_instance("leased"))
+    fuzz(
+        (tmp_path / "map.geojson").read_bytes(), lambda damaged: read(damaged).instance, ROUNDS // 2
+    )
+
+
+@pytest.mark.parametrize("text", [OLD, LAYERS], ids=["old", "layers"])
+def test_other_files_of_net2plan(text):
+    fuzz(text.encode(), lambda damaged: read(damaged).instance)
+
+
+@pytest.mark.parametrize("table", ["summary", "equipment", "paths", "failures"])
+def test_the_tables_of_a_design(tmp_path, table):
+    instance = read(sample("network.txt")).instance
+    design = replace(load_design(SAMPLES / "solution.txt", instance), scenario=Scenario())
+    save(tmp_path, design, instance)
+    file = tmp_path / f"design-{table}.csv"
+
+    def use(damaged):
+        file.write_bytes(damaged)
+        return load_design(tmp_path, instance)
+
+    fuzz(file.read_bytes(), use, ROUNDS // 5)
 
 
 def test_workbooks(tmp_path):

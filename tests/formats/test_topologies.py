@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from meshwright.formats.geography import great_circle_km
-from meshwright.formats.importing import Directions
+from meshwright.formats.importing import Coordinates, Directions, ImportOptions
 from meshwright.formats.loading import import_graph
 from meshwright.model.instance import Demand, Link, Location, RiskGroup
 from tests.formats.helpers import DEGREE_KM, read, refused, sample, warned
@@ -132,3 +132,56 @@ def test_pyntm_pairs_links_by_circuit_and_adds_missing_nodes():
         Demand("short", "P", "Q", 1.125),
     )
     assert warned(imported, "1 RSVP LSP")
+
+
+def edge_with(**attributes) -> nx.Graph:
+    graph = nx.Graph()
+    graph.add_edge("a", "b", **attributes)
+    return graph
+
+
+def test_edges_have_metrics_delays_and_units():
+    graph = edge_with(igp_metric=10.0, latency="250 us", length_miles=10, capacity="10G")
+    instance = import_graph(graph).instance
+    assert instance.links == (
+        Link("a-b", "a", "b", 16.09344, installed_capacity=10, delay_ms=0.25, metric=10),
+    )
+    assert instance.traffic_unit == "Gbps"
+    assert warned(import_graph(edge_with(metric=0.5)), 'count as 1: "0.5"')
+
+
+def test_the_user_says_what_a_weight_is():
+    assert import_graph(edge_with(weight=7)).instance.links[0].metric == 1
+    options = ImportOptions(columns={"weight": "metric"})
+    assert import_graph(edge_with(weight=7), options).instance.links[0].metric == 7
+
+
+@pytest.mark.parametrize(
+    ("generate", "position"),
+    [(nx.generate_gml, (8.0, 47.5)), (nx.generate_graphml, "(8.0, 47.5)")],
+    ids=["gml", "graphml"],
+)
+def test_a_position_in_a_file_and_nan_for_none(generate, position):
+    graph = edge_with(length_km=float("nan"))
+    nx.set_node_attributes(graph, {"a": {"pos": position}, "b": {"x": float("nan"), "y": 1.0}})
+    instance = read("\n".join(generate(graph)), coordinates=Coordinates.DEGREES).instance
+    assert [node.location for node in instance.nodes] == [Location(8, 47.5), None]
+    assert instance.links[0].length_km is None
+
+
+def test_groups_in_graphml_are_flattened():
+    text = (
+        '<graphml><graph><node id="g"><graph><node id="a"/><node id="b"/>'
+        '<edge source="a" target="b"/></graph></node><node id="c"/>'
+        '<edge source="b" target="c"/></graph></graphml>'
+    )
+    assert {link.id for link in read(text).instance.links} == {"a-b", "b-c"}
+    assert "Ungroup in yEd" in refused(text.replace('source="b"', 'source="g"'))
+
+
+def test_pyntm_has_a_metric_for_each_direction_and_may_lack_coordinates():
+    text = sample("pyntm.csv").replace("rq\t1", "rq\t9")
+    link = read(text).instance.links[2]
+    assert (link.metric, link.reverse_metric) == (1, 9)
+    spoilt = text.partition("NODES_TABLE")[0] + "NODES_TABLE\nname\tlon\tlat\nP\t30 40"
+    assert warned(read(spoilt), '"P" has no two coordinates')

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -110,3 +111,21 @@ def test_rows_beyond_the_stated_range_are_read():
 def test_entities_in_a_workbook_are_refused():
     declared = edited(workbook(), b"<worksheet", b'<!DOCTYPE w [<!ENTITY e "text">]><worksheet')
     assert "entities are never expanded" in refused(declared)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c t="inlineStr" r=\'A4\'><is><t xml:space="preserve"> A &amp; B </t></is></c>',
+        '<c t="inlineStr">\n <is><r><rPr><b/></rPr><t>A &#38;</t></r>\n <r><t> B</t></r></is></c >',
+        '<c r="A4" t="inlineStr"><is><t/><t>A &amp; B</t><rPh><t>ei</t></rPh></is></c>',
+        '<c r="A4" t="str"><f>"A"&amp;X1</f><!-- <v>no</v> --><v><![CDATA[A & B]]></v></c>',
+        '<x:c xmlns:x="http://example.org/x" r="A4" t="str"><x:v>A &amp; B_x000D_</x:v></x:c>',
+    ],
+    ids=range(5),
+)
+def test_a_cell_as_other_programs_write_it(cell):
+    plain = workbook(("a", "b", 1))
+    with zipfile.ZipFile(io.BytesIO(plain)) as archive:
+        (old,) = re.findall(rb'<c r="A4".*?</c>', archive.read("xl/worksheets/sheet1.xml"))
+    assert read(edited(plain, old, cell.encode())).instance.links[0].source == "A & B"

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from meshwright.formats.importing import Directions
 from meshwright.formats.reading import Reading
@@ -73,7 +73,7 @@ def by_direction(instance: Instance, reading: Reading) -> Instance:
 def opposed(items: Iterable[Demand | Link]) -> int:
     """Return how many pairs of nodes occur in both orders."""
     pairs = {(item.source, item.target) for item in items}
-    return sum((target, source) in pairs for source, target in pairs) // 2
+    return len(pairs.intersection(map(itemgetter(1, 0), pairs))) // 2
 
 
 @dataclass(frozen=True, slots=True)

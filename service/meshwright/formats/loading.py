@@ -1,7 +1,9 @@
 """Read instances and designs from files of any format that we know, told by their content."""
 
+import gc
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,6 +25,8 @@ from meshwright.model.validation.suspects import instance_warnings
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from meshwright.formats.tables.sheet import Sheet
 
 __all__ = [
     "ImportOptions",
@@ -50,7 +54,8 @@ def load_instance(path: str | Path, options: ImportOptions = _DEFAULTS) -> Impor
 
 def import_instance(content: bytes, name: str, options: ImportOptions = _DEFAULTS) -> Imported:
     """Read an instance from the bytes of a file, or of a zip archive of CSV files."""
-    return _import(detect(content, Reading(name, options)))
+    with _collector_paused():
+        return _import(detect(content, Reading(name, options)))
 
 
 def import_graph(graph: "nx.Graph[Any]", options: ImportOptions = _DEFAULTS) -> Imported:
@@ -70,6 +75,18 @@ def load_design(
     return design
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects that stay, and Python would search them for cycles."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _import(file: Detected) -> Imported:
     reading = file.reading
     options = reading.options
@@ -77,16 +94,13 @@ def _import(file: Detected) -> Imported:
     model = read_model(options.model, reading.of(options.model.name)) if options.model else None
     if model and file.format not in (Format.NATIVE_NETWORK, Format.XML_NETWORK):
         raise file.is_not("an SNDlib network, to go with the model file,")
-    if file.format in (Format.GEOJSON, Format.FOLDER):
-        from meshwright.formats.geojson.reading import geojson_sheets
-
-        file = Detected(Format.TABLES, geojson_sheets(file), reading)
-    instance = _supplemented(read_network(file, model), model, reading)
+    network, live = _network(file, model)
+    instance = _supplemented(network, model, reading)
     existing = None
-    if file.format is Format.TABLES:
+    if live:
         from meshwright.formats.tables.equipment import read_live_equipment
 
-        existing = read_live_equipment(file.body, instance, reading)
+        existing = read_live_equipment(live, instance, reading)
     if file.format is not Format.JSON:
         _warn_of_what_is_missing(instance, reading)
     for suspicion in instance_warnings(instance):
@@ -100,6 +114,17 @@ def _import(file: Detected) -> Imported:
         tuple(reading.origins),
         existing,
     )
+
+
+def _network(file: Detected, model: Model | None) -> tuple[Instance, Sequence["Sheet"]]:
+    """Return the file's own instance, and its tables of live equipment."""
+    if file.format not in (Format.TABLES, Format.GEOJSON, Format.FOLDER):
+        return read_network(file, model), ()
+    from meshwright.formats.geojson.reading import geojson_sheets
+    from meshwright.formats.tables.reading import read_instance_tables
+
+    sheets = file.body if file.format is Format.TABLES else geojson_sheets(file)
+    return read_instance_tables(sheets, file.reading)
 
 
 def _supplemented(network: Instance, model: Model | None, reading: Reading) -> Instance:

@@ -24,14 +24,13 @@ _NETWORK_READERS = {
     Format.GRAPHML: ("topologies.graphml", "read_graphml"),
     Format.NET2PLAN: ("topologies.net2plan", "read_net2plan"),
     Format.PYNTM: ("topologies.pyntm", "read_pyntm"),
-    Format.TABLES: ("tables.reading", "read_instance_tables"),
 }
 _NUMBERED = re.compile(r"(?:Node ?)?\d+")
 _OF_TRAFFIC = re.compile(r"\b(?:demands?|layers|the unit|converted)\b")
 
 
 def read_network(file: Detected, model: Model | None) -> Instance:
-    """Return the instance in a file. The model is for SNDlib's networks."""
+    """Return the instance in a file that is not made of tables. A model is for SNDlib's."""
     if file.format is Format.JSON:
         return _json_instance(file)
     if file.format is Format.NATIVE_NETWORK:
@@ -72,6 +71,10 @@ def read_demands(file: Detected, network: Instance, model: Model | None) -> Inst
         from meshwright.formats.tables.reading import read_demand_tables
 
         traffic = read_demand_tables(file.body, nodes, reading)
+    elif file.format is Format.GEOJSON:
+        from meshwright.formats.geojson.reading import geojson_sheets
+
+        return read_demands(Detected(Format.TABLES, geojson_sheets(file), reading), network, model)
     elif file.format is Format.JSON:
         traffic = _json_demands(file, nodes)
     else:

@@ -2,14 +2,17 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from html import escape, unescape
 from xml.parsers import expat
 
 from meshwright.formats.limits import MAX_DEPTH, TOO_DEEP
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import refusal
 
+_UNPARSED = re.compile(r"<(?:!--.*?--|!\[CDATA\[(?P<data>.*?)\]\]|\?.*?\?)>", re.DOTALL)
+_PREFIX = re.compile(r"<(/?)[\w.-]++:")
 _DECLARATION = re.compile(r"(\s*)(<\?xml\s[^>]*>)?")
 
 
@@ -75,22 +78,22 @@ def _parser(reading: Reading) -> expat.XMLParserType:
     return parser
 
 
-def scan_xml(
-    content: bytes,
-    reading: Reading,
-    start: Callable[[str, dict[str, str]], None],
-    end: Callable[[str], None],
-    text: Callable[[str], None],
-) -> None:
-    """Hand over the tags, with any prefix, and the text of XML that is too large for a tree."""
-    parser = _parser(reading)
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = text
+def plain_xml(text: str, reading: Reading) -> str:
+    """Return well-formed XML without comments, CDATA and prefixes of tags, fit for patterns.
+
+    That is for XML which is too large for a tree. `unescaped` gives the text between its tags.
+    """
     try:
-        parser.Parse(content, True)
+        _parser(reading).Parse(text, True)
     except expat.ExpatError as error:
         raise refusal(reading.name, f"has a part that is not well-formed XML: {error}") from None
+    text = _UNPARSED.sub(lambda found: escape(found["data"] or "", quote=False), text)
+    return _PREFIX.sub(r"<\1", text)
+
+
+def unescaped(text: str) -> str:
+    """Return text with the characters that its references stand for."""
+    return unescape(text) if "&" in text else text
 
 
 def parse_xml(text: str, reading: Reading) -> Element:

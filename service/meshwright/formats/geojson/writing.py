@@ -11,6 +11,7 @@ from meshwright.formats.tables.instance_pages import Record, instance_pages
 from meshwright.formats.tables.lists import counts_text
 from meshwright.formats.tables.result_pages import links_page
 from meshwright.formats.tables.sheet import Page
+from meshwright.formats.tables.traffic_columns import MATRIX_PREFIX
 from meshwright.model.design import Design
 from meshwright.model.equipment import Equipment
 from meshwright.model.evaluation import Evaluation
@@ -66,7 +67,9 @@ def geojson_text(
 def _records(page: Page) -> list[Record]:
     """Return the rows, without the columns that are empty."""
     used = [
-        at for at, _ in enumerate(page.header) if any(r[at] not in (None, "") for r in page.rows)
+        at
+        for at, heading in enumerate(page.header)
+        if heading.startswith(MATRIX_PREFIX) or any(row[at] not in (None, "") for row in page.rows)
     ]
     return [{page.header[at]: row[at] for at in used} for row in page.rows]
 

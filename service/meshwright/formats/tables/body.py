@@ -31,13 +31,22 @@ def sift(
     keys = [positions[name] for name in layout.required if not layout.columns[name].numeric]
     labels = sorted({0, *(at for name, at in positions.items() if name in ("id", "kind")), *keys})
     copies = sheet.looks.copies
+    last_key = max(keys, default=0)
     body = Body()
     for line in rows:
         number, cells = line
+        if (
+            known
+            and not copies
+            and len(cells) > last_key
+            and all(cells[at] in known for at in keys)
+        ):
+            body.records.append(line)
+            continue
         stated = [at for at in used if at < len(cells) and cells[at] != ""]
         if copies:  # a record whose merged cells span two rows is still one record
             stated = [at for at in stated if (number, at) not in copies]
-        if known is None or (stated and all(cell_at(cells, at) in known for at in keys)):
+        if known is None or all(text_of(cell_at(cells, at)) in known for at in keys):
             body.records += [line] * bool(stated)
         elif _is_total(cells, labels, keys, known):
             body.totals.append(line)

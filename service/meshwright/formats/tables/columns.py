@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
+from functools import lru_cache
 
 from meshwright.formats.reading import Reading
 from meshwright.formats.tables.sheet import Cell, Sheet, text_of
@@ -85,6 +86,7 @@ class Header:
     matches: Mapping[str, Sequence[Match]]
 
 
+@lru_cache(maxsize=4096)
 def heading(cell: Cell) -> str:
     """Return a heading as a keyword, without a unit such as "(km)" or a footnote's mark."""
     if not isinstance(cell, str) or len(cell) > _LONGEST_HEADING:

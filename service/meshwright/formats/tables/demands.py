@@ -1,8 +1,10 @@
 """The tables of traffic: lists, matrices, and the paths that demands may take."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
+from typing import Any
 
 from meshwright.formats.draft import Draft, Known
 from meshwright.formats.refusal import quoted, some
@@ -10,7 +12,7 @@ from meshwright.formats.tables import layouts
 from meshwright.formats.tables.columns import Layout, Standing
 from meshwright.formats.tables.lists import names_in
 from meshwright.formats.tables.matrix import matrix_header, read_matrix, refuse_bare_numbers
-from meshwright.formats.tables.sheet import Sheet
+from meshwright.formats.tables.sheet import Cell, Sheet
 from meshwright.formats.tables.table import Table
 from meshwright.formats.tables.traffic_columns import MATRIX_PREFIX, traffic_header
 from meshwright.formats.values import keyword
@@ -58,21 +60,26 @@ def _read_list(sheet: Sheet, nodes: Known, draft: Draft) -> None:
         )
         for name in further
     }
-    terms = table.filled(_TERMS)
-    limits = table.filled(_LIMITS)
-    for row in table:
-        stated = terms
-        if limits:
-            unlimited = [name for name in limits if keyword(row.cell(name)) in _NO_LIMIT]
-            stated = [name for name in terms if name not in unlimited]
-        # A demand may begin in a later year.
-        value = row.amount("value") if row.has("value") or not any(map(row.has, further)) else 0.0
-        ends = row.text("source"), row.text("target")
-        draft.demands.append(
-            (row.place, Demand(row.text("id"), *ends, value, **row.stated(stated)))
-        )
-        for name, values in matrices.items():
-            values.append(row.amount(name) if row.cell(name) != "" else None)
+    columns = (*map(table.texts, ("id", "source", "target")), table.plain_amounts("value"))
+    for row, terms, name, source, target, value in zip(table, _terms(table), *columns, strict=True):
+        if value is None:
+            begins_later = not row.has("value") and any(map(row.has, further))
+            value = 0.0 if begins_later else row.amount("value")
+        draft.demands.append((row.place, Demand(name, source, target, value, **terms)))
+        for column, values in matrices.items():
+            values.append(row.amount(column) if row.cell(column) != "" else None)
+
+
+def _terms(table: Table) -> Iterator[dict[str, Any]]:
+    """Yield what each demand asks for beside its traffic. Most ask for the same."""
+    names = table.filled(_TERMS)
+    known: dict[tuple[Cell, ...], dict[str, Any]] = {}
+    cells = zip(*map(table.column, names), strict=True) if names else repeat(())
+    for row, key in zip(table, cells, strict=False):
+        if key not in known:
+            unlimited = [name for name in _LIMITS if keyword(row.cell(name)) in _NO_LIMIT]
+            known[key] = row.stated(name for name in names if name not in unlimited)
+        yield known[key]
 
 
 def with_admissible_paths(instance: Instance, sheets: Sequence[Sheet], draft: Draft) -> Instance:
@@ -88,6 +95,8 @@ def with_admissible_paths(instance: Instance, sheets: Sequence[Sheet], draft: Dr
             links.check(path.links, row.place, draft.problems)
             paths[row.text("demand")].append(path)
     draft.problems.raise_any()
+    if not paths:
+        return instance
     return replace(
         instance,
         demands=tuple(

@@ -10,7 +10,6 @@ from meshwright.formats.tables import layouts
 from meshwright.formats.tables.catalog import kind_in
 from meshwright.formats.tables.instance_pages import equipment_records
 from meshwright.formats.tables.sheet import Sheet
-from meshwright.formats.tables.sorting import Role, Sheets
 from meshwright.formats.tables.table import Row, Table
 from meshwright.formats.units import Quantity
 from meshwright.formats.values import keyword
@@ -62,11 +61,8 @@ def read_live_equipment(
     sheets: Sequence[Sheet], instance: Instance, reading: Reading
 ) -> Equipment | None:
     """Return what a network's tables list as live. A fault in it does not spoil the network."""
-    tables = Sheets(sheets, Reading(reading.name, reading.options)).all(Role.LIVE_EQUIPMENT)
-    if not tables:
-        return None
     try:
-        live = read_equipment(tables, instance, reading).equipment
+        live = read_equipment(sheets, instance, reading).equipment
     except InvalidInputError as error:
         reading.warnings.append(f"{error.problems[0]}. The live equipment cannot be used like this")
         return None

@@ -11,7 +11,7 @@ from meshwright.formats.tables.numbers import Numbers, UnfitCellError
 from meshwright.formats.tables.sheet import Cell
 from meshwright.formats.units import Quantity, Rate, Unit, rate_named, scaled, unit_named
 
-DASHES = ("", "-", "–", "—")
+DASHES = frozenset(("", "-", "–", "—"))
 """What people write for an empty cell."""
 _NOTHING = (0, "0", *DASHES)
 _IN_UNIT = re.compile(r"\bin ([^\s,;)]+?)\.?(?![^\s,;)])", re.IGNORECASE)
@@ -55,7 +55,11 @@ class Figures:
         draft: Draft,
     ) -> None:
         self._column, self._numbers, self._place, self._draft = column, numbers, place, draft
-        said = dict.fromkeys(numbers.unit(cell) for cell in cells if cell not in DASHES)
+        said = dict.fromkeys(
+            "" if type(cell) is float else numbers.unit(cell)
+            for cell in cells
+            if cell not in DASHES
+        )
         self._factors: dict[str, float | str] = {}
         """By what stands beside a number: its factor, or why there is none."""
         self.unit = ""
@@ -70,6 +74,11 @@ class Figures:
             self._factors = {"": 1}
         if column.quantity is not Quantity.MONEY:
             self._pass_over_currency([text for text in said if text not in self._factors])
+
+    @property
+    def keeps_plain(self) -> bool:
+        """Whether a number without a unit of its own counts as it is."""
+        return self._factors[""] == 1
 
     def read(self, cell: Cell, largest: float = math.inf) -> float:
         """Return a cell's number. Of two readings, one above `largest` is not the one meant."""

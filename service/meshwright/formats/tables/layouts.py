@@ -43,7 +43,7 @@ def _amount(
 _SOURCE = Column(
     "source",
     ("from", "src", "origin", "source node", "from node", "node a", "site a", "a end", "node 1"),
-    loose=_end("from source src origin start ingress", "a 1", "von de desde origen origine"),
+    loose=_end("from source src origin start ingress", "a 1 a-end", "von de desde origen origine"),
     required=True,
     help="The id of the node at one end.",
 )
@@ -51,7 +51,9 @@ _TARGET = Column(
     "target",
     ("to", "dst", "dest", "destination", "target node", "to node", "node b", "node z", "site b",
      "site z", "b end", "z end", "node 2"),
-    loose=_end("to target dst dest destination end egress", "b z 2", "nach vers à hasta destino"),
+    loose=_end(
+        "to target dst dest destination end egress", "b z 2 b-end z-end", "nach vers à destino"
+    ),
     required=True,
     help="The id of the node at the other end.",
 )  # fmt: skip

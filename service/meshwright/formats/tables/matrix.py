@@ -64,6 +64,10 @@ def read_matrix(sheet: Sheet, header: int, nodes: Known, draft: Draft) -> None:
     width = max(len(cells) for _, cells in [sheet.rows[header], *rows])
     used = {at for _, cells in rows for at, cell in enumerate(cells) if cell != ""}
     columns = [at for at in range(side + 1, width) if at in used]
+    folded = {node.casefold() for node in nodes.ids}
+    idle = (text_of(cell) for at, cell in enumerate(top) if at > side and at not in used)
+    if strangers := [text for text in idle if text and text.casefold() not in folded]:
+        reading.of(sheet.place(header_number)).warn(f"columns not used: {some(strangers)}")
     along = [(sheet.place(header_number, at), cell_at(top, at)) for at in columns]
     down = [(sheet.place(number, side), cell_at(cells, side)) for number, cells in rows]
     _check_labels(sheet, header, side, [cell for _, cell in along + down], nodes, draft)
@@ -93,6 +97,8 @@ def read_matrix(sheet: Sheet, header: int, nodes: Known, draft: Draft) -> None:
     reading.of(sheet.name).note(
         f"{sheet.span(read)}, a matrix of traffic{f' {figures.unit}' * bool(figures.unit)}, with "
         f"its sources in {sheet.column(side)} and its targets in {sheet.span([header_number])}"
+        + f", under {quoted(corner)}"
+        * bool(corner)
     )
     _add_entries(sheet, entries, figures, draft)
 
@@ -109,7 +115,8 @@ def _add_entries(
         except UnfitCellError as error:
             if source != target:  # people cross the diagonal out
                 draft.problems.add(place, str(error))
-            local += is_number(cell)
+            else:
+                draft.reading.of(place).note(f"{quoted(text_of(cell))} crosses the diagonal out")
             continue
         if traffic < 0:
             draft.problems.add(place, f"traffic cannot be negative, but is {traffic:g}")

@@ -22,8 +22,11 @@ _NOTHING_KNOWN = (
 )
 
 
-def read_instance_tables(sheets: Sequence[Sheet], reading: Reading) -> Instance:
-    """Read an instance. Without a table of nodes, they are the ends of the links."""
+def read_instance_tables(sheets: Sequence[Sheet], reading: Reading) -> tuple[Instance, list[Sheet]]:
+    """Return an instance, and the tables of live equipment, which must wait for the catalogue.
+
+    Without a table of nodes, they are the ends of the links.
+    """
     tables, draft = Sheets(sheets, reading), Draft(reading)
     if not (links := tables.links()):
         raise refusal(reading.name, _without_links(tables.roles(), sheets))
@@ -41,9 +44,9 @@ def read_instance_tables(sheets: Sequence[Sheet], reading: Reading) -> Instance:
     network.read_risk_groups(tables.one(Role.RISK_GROUPS), link_ids, draft)
     instance = _with_further(draft.finish(), further, nodes)
     instance = with_admissible_paths(instance, tables.one(Role.ADMISSIBLE_PATHS), draft)
-    tables.all(Role.LIVE_EQUIPMENT)  # read once the catalogue is settled
+    live = tables.all(Role.LIVE_EQUIPMENT)
     tables.warn_of_the_rest()
-    return instance
+    return instance, live
 
 
 def _without_links(roles: Sequence[Role], sheets: Sequence[Sheet]) -> str:

@@ -141,11 +141,12 @@ class Sheets:
         chosen = set(map(id, self._chosen[role]))
         guessed = [table for table in found if id(table) not in chosen]
         if other := next((table for table in guessed if table.name != guessed[0].name), None):
-            more = f", or ={MATRIX} to carry each in turn" if role is Role.DEMANDS else ""
+            option = quoted(f"{other.title}={IGNORE}")
+            more = f". With ={MATRIX}, each is carried in its turn" * (role is Role.DEMANDS)
             raise refusal(
                 other.name,
                 f"is a second table of {role}, after {quoted(guessed[0].title)}. Keep only one, or "
-                f"say --sheet {quoted(f'{other.title}={IGNORE}')}, or ={role} to add them up{more}",
+                f"say --sheet {option}, or ={role} for both to add them up{more}",
             )
         if len(guessed) > 1:
             spans = "; ".join(table.span(n for n, _ in table.rows) for table in guessed[:5])

@@ -6,6 +6,9 @@ reading's origins as a title, a heading or a column that the user set aside.
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, starmap
+from operator import itemgetter
 from typing import Any, assert_never
 
 from meshwright.formats.draft import Draft
@@ -66,19 +69,41 @@ class Table:
         self.headings.report_the_rest(self.positions, {n for n, _ in body.totals + body.notes})
         numbers = [number for number, _ in self._rows]
         asides.report_looks(sheet, numbers, set(self.positions.values()), reading)
-        self._filled = {name for name in self.positions if any(c != "" for c in self.column(name))}
+        width = max(map(len, map(itemgetter(1), self._rows)), default=0)
+        self._columns = {
+            name: [cells[at] if at < len(cells) else "" for _, cells in self._rows]
+            if at < width
+            else [""] * len(self._rows)
+            for name, at in self.positions.items()
+        }
+        self._filled = {n for n, cells in self._columns.items() if cells.count("") < len(cells)}
         notes += [sheet.title, *(asides.sentence(cells) for _, cells in body.notes)]
         self.figures = self._figures(units, notes)
         if self._rows:
             self._note_origins(numbers)
 
     def __iter__(self) -> Iterator["Row"]:
-        return (Row(self, number, cells) for number, cells in self._rows)
+        return starmap(partial(Row, self), self._rows)
 
-    def column(self, name: str) -> Iterator[Cell]:
-        """Yield a column's cells."""
-        at = self.positions[name]
-        return (cells[at] if at < len(cells) else "" for _, cells in self._rows)
+    def column(self, name: str) -> Sequence[Cell]:
+        """Return a column's cells."""
+        return self._columns[name]
+
+    def texts(self, name: str) -> Sequence[str]:
+        """Return `Row.text` of each row. Most long columns need no look at each cell."""
+        cells = self._columns.get(name, [""] * len(self._rows))
+        plain = [cell for cell in cells if type(cell) is str and cell.isascii()]
+        if len(plain) == len(cells) and not (self.layout.columns[name].required and "" in plain):
+            return plain
+        return [row.text(name) for row in self]
+
+    def plain_amounts(self, name: str) -> Sequence[float | None]:
+        """Return each cell that is an amount as it stands, and None for those that need reading."""
+        figures = self.figures[name]
+        if not (isinstance(figures, Figures) and figures.keeps_plain):
+            return [None] * len(self._rows)
+        cells = self._columns[name]
+        return [cell if type(cell) is float and 0 <= cell < math.inf else None for cell in cells]
 
     def filled(self, names: Iterable[str]) -> list[str]:
         """Return those of some columns that have any cell."""
@@ -96,8 +121,9 @@ class Table:
         reading = self.draft.reading
         reading.applied.add("--decimal-mark")
         columns = [column for column in self.layout.columns.values() if column.numeric]
-        cells = {c.name: list(self.column(c.name)) for c in columns if c.name in self.positions}
-        every = (cell for column in cells.values() for cell in column)
+        cells = {c.name: self._columns[c.name] for c in columns if c.name in self.positions}
+        cells = {name: column if name in self._filled else [] for name, column in cells.items()}
+        every = chain.from_iterable(cells.values())
         numbers = Numbers(every, reading.options.decimal_mark, self.sheet.usual_mark)
         figures: dict[str, Figures | Angles] = {}
         for name in cells:

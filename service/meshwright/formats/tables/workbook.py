@@ -18,7 +18,7 @@ from meshwright.formats.tables.sheet import Sheet
 from meshwright.formats.tables.worksheet import Style, Worksheet, shared_texts
 from meshwright.formats.text import decode
 from meshwright.formats.units import Quantity, unit_named
-from meshwright.formats.xml_tree import Element, parse_xml
+from meshwright.formats.xml_tree import Element, parse_xml, plain_xml
 from meshwright.model.errors import InvalidInputError
 
 # A comma after the digits would show the number in thousands of what it is.
@@ -41,6 +41,9 @@ def _sheets(members: Mapping[str, bytes], reading: Reading) -> Iterator[Sheet]:
         file = reading.of(f"{reading.name}, part {quoted(part)}")
         return parse_xml(decode(members[part], file), file)
 
+    def plain(content: bytes) -> str:
+        return plain_xml(decode(content, reading), reading)
+
     def related(part: str) -> Iterator[tuple[str, str, str]]:
         """Yield the id, the kind and the path of each part that a part refers to."""
         folder, name = posixpath.split(part)
@@ -59,7 +62,7 @@ def _sheets(members: Mapping[str, bytes], reading: Reading) -> Iterator[Sheet]:
     paths = dict(parts.values())
     texts = []
     if paths.get("sharedStrings") in members:
-        texts = shared_texts(members[paths["sharedStrings"]], reading)
+        texts = shared_texts(plain(members[paths["sharedStrings"]]))
     styles = _styles(tree(paths["styles"])) if paths.get("styles") in members else {}
     cells_left = MAX_CELLS
     unread = dict(members)
@@ -69,7 +72,7 @@ def _sheets(members: Mapping[str, bytes], reading: Reading) -> Iterator[Sheet]:
         if kind != "worksheet":
             continue
         worksheet = Worksheet(texts, styles, cells_left, reading)
-        worksheet.read(unread.pop(path))
+        worksheet.read(plain(unread.pop(path)))
         worksheet.looks.is_hidden = entry.attributes.get("state", "visible") != "visible"
         cells_left = worksheet.cells_left
         title = entry.attributes["name"]

@@ -1,8 +1,8 @@
-"""The cells of one worksheet, read from its XML in a single pass."""
+"""The cells of one worksheet. Patterns find them, faster than a parser's calls would."""
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from operator import itemgetter
@@ -11,10 +11,21 @@ from meshwright.formats.limits import TOO_MANY_CELLS
 from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, refusal
 from meshwright.formats.tables.sheet import Cell, Line, Looks, Measured, Unreadable, cell_at
-from meshwright.formats.xml_tree import scan_xml
+from meshwright.formats.xml_tree import unescaped
 
 _DIGITS = "0123456789"
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F)_")
+_ROW_OR_CELL = re.compile(
+    r'<c(?: r="([A-Z]++)\d++")?((?:\s(?:[^>/]++|/(?!>))*+)?)'
+    r"(?:/>|>(?:<v>([^<]*+)</v>|<is><t>([^<]*+)</t></is>|(.*?))</c\s*>)|<row\b([^>]*+)>",
+    re.DOTALL,
+)
+_ATTRIBUTE = re.compile(r"""\s([\w:]++)\s*=\s*["']([^"']*+)""")
+_ROW_NUMBER = re.compile(r"""\sr\s*=\s*["'](\d+)""")
+_SHARED = re.compile(r"<si\b[^>]*?(?:/>|>(.*?)</si\s*>)", re.DOTALL)
+_RUN = re.compile(r"<[vt](?:\s[^>]*+)?(?<!/)>([^<]*+)|<rPh\b.*", re.DOTALL)
+"""Text comes in runs. From <rPh> on it says how Japanese is pronounced, which no cell shows."""
+_FORMULA = re.compile(r"<f[\s>/]")
 _NO_VALUE = Unreadable("is a formula without a value. Open the workbook and save it again")
 _YES = ("1", "true")
 
@@ -28,40 +39,24 @@ class Style:
     is_struck: bool = False
 
 
-class _Tags(dict[str, str]):
-    """Tags without their namespace prefixes."""
-
-    def __missing__(self, tag: str) -> str:
-        self[tag] = tag.rpartition(":")[2]
-        return self[tag]
-
-
-def _text(pieces: Sequence[str]) -> str:
-    text = "".join(pieces)
+def _text(raw: str) -> str:
+    text = unescaped(raw)
     if "_x" in text:
         text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
     return text.strip()
 
 
-def shared_texts(content: bytes, reading: Reading) -> list[str]:
+def shared_texts(xml: str) -> list[str]:
     """Return the texts to which cells refer by number."""
-    texts: list[str] = []
-    runs: list[str] = []
-    pieces: list[str] = []
-    tags = _Tags()
+    return [_text("".join(_RUN.findall(item))) for item in _SHARED.findall(xml)]
 
-    def end(tag: str) -> None:
-        tag = tags[tag]
-        if tag == "t":
-            runs.append("".join(pieces))
-        elif tag == "rPh":
-            runs.pop()  # how Japanese is pronounced, which the cell does not show
-        elif tag == "si":
-            texts.append(_text(runs))
-            runs.clear()
 
-    scan_xml(content, reading, lambda _tag, _attributes: pieces.clear(), end, pieces.append)
-    return texts
+def _attributes(text: str) -> dict[str, str]:
+    return dict(_ATTRIBUTE.findall(text))
+
+
+def _elements(tag: str, xml: str) -> Iterator[dict[str, str]]:
+    return map(_attributes, re.findall(rf"<{tag}(\s[^>]*+)>", xml))
 
 
 @lru_cache(maxsize=1024)
@@ -81,80 +76,82 @@ class Worksheet:
         self.looks = Looks()
         self.cells_left = cells_left
         self._texts, self._styles, self._reading = texts, styles, reading
-        self._merged: list[str] = []
 
-    def read(self, content: bytes) -> None:
-        """Read the XML. The handlers are closures since they run millions of times."""
-        tags = _Tags()
-        pieces: list[str] = []
-        runs: list[str] = []
-        cells: list[Cell] = []
-        attributes: Mapping[str, str] = {}
-        number, column, is_formula = 0, -1, False
-
-        def start(tag: str, given: dict[str, str]) -> None:
-            nonlocal attributes, number, column, cells, is_formula
-            tag = tags[tag]
-            pieces.clear()
-            if tag == "c":
-                attributes, is_formula = given, False
-                column = _column(given["r"].rstrip(_DIGITS)) if "r" in given else column + 1
-            elif tag == "f":
-                is_formula = True
-            elif tag == "row":
-                number, column, cells = int(given.get("r", number + 1)), -1, []
-                if given.get("hidden") in _YES:
-                    self.looks.hidden_rows.add(number)
-            elif tag == "col" and given.get("hidden") in _YES:
-                self.looks.hidden_columns.append(range(int(given["min"]) - 1, int(given["max"])))
-            elif tag == "mergeCell":
-                self._merged.append(given["ref"])
-
-        def end(tag: str) -> None:
-            tag = tags[tag]
-            if tag == "v" or tag == "t":
-                runs.append("".join(pieces))
-            elif tag == "c":
-                cell = self._cell(runs, attributes, is_formula, number)
-                runs.clear()
-                if cell != "":
-                    if column == len(cells):
-                        cells.append(cell)
-                    else:
-                        self._put(cells, column, cell)
-            elif tag == "row" and cells:
-                self._count(len(cells) + 1)
-                self.rows.append((number, cells))
-            elif tag == "rPh":
-                runs.pop()
-
-        scan_xml(content, self._reading, start, end, pieces.append)
+    def read(self, xml: str) -> None:
+        """Read what `plain_xml` gives."""
+        start, end = max(xml.find("<sheetData"), 0), max(xml.rfind("</sheetData"), 0)
+        self._read_rows(_ROW_OR_CELL.finditer(xml, start, end))
         self.rows.sort(key=itemgetter(0))
-        for reference in self._merged:
-            self._fill(reference)
+        self.looks.hidden_columns += [
+            range(int(given["min"]) - 1, int(given["max"]))
+            for given in _elements("col", xml[:start])
+            if given.get("hidden") in _YES
+        ]
+        for given in _elements("mergeCell", xml[end:]):
+            self._fill(given["ref"])
 
-    def _cell(
-        self, runs: Sequence[str], attributes: Mapping[str, str], is_formula: bool, row: int
-    ) -> Cell:
-        kind = attributes.get("t", "n")
-        if not any(runs):
-            return _NO_VALUE if is_formula and kind != "str" else ""
-        style = self._styles.get(attributes.get("s", "0"))
+    def _read_rows(self, matches: Iterator[re.Match[str]]) -> None:
+        """This runs for millions of cells, so the usual ones take no further call."""
+        cells: list[Cell] = []
+        number, column = 0, -1
+        form_of = lru_cache(maxsize=1024)(self._form)
+        for letters, rest, value, inline, other, of_row in map(re.Match.groups, matches):
+            if of_row is not None:
+                self._add(number, cells)
+                stated = _ROW_NUMBER.search(of_row)
+                number, column, cells = int(stated[1]) if stated else number + 1, -1, []
+                if "hidden" in of_row and _attributes(of_row).get("hidden") in _YES:
+                    self.looks.hidden_rows.add(number)
+                continue
+            kind, style, own_letters = form_of(rest)
+            letters = letters or own_letters
+            column = _column(letters) if letters else column + 1
+            cell: Cell
+            if value and kind == "n" and not style:
+                cell = float(value)
+            elif inline and not style and "&" not in inline and "_x" not in inline:
+                cell = inline.strip()
+            elif text := value or inline or (other and "".join(_RUN.findall(other))):
+                cell = self._cell(text, kind, style, number)
+            else:
+                cell = _NO_VALUE if other and kind != "str" and _FORMULA.search(other) else ""
+            if cell == "":
+                continue
+            if column == len(cells):
+                cells.append(cell)
+            else:
+                self._put(cells, column, cell)
+        self._add(number, cells)
+
+    def _form(self, attributes: str) -> tuple[str, Style | None, str]:
+        """Return a cell's type, its style if that matters, and its column if that is stated."""
+        given = _attributes(attributes)
+        style = self._styles.get(given.get("s", "0"))
+        return given.get("t", "n"), style, given.get("r", "").rstrip(_DIGITS)
+
+    def _add(self, number: int, cells: list[Cell]) -> None:
+        if cells:
+            self._count(len(cells) + 1)
+            self.rows.append((number, cells))
+
+    def _cell(self, text: str, kind: str, style: Style | None, row: int) -> Cell:
         if style and style.is_struck:
             self.looks.struck_rows.add(row)
         if kind == "s":
-            return self._texts[int(runs[0])]
-        if kind == "d" or (kind == "n" and style and style.is_date):
+            return self._texts[int(text)]
+        if kind == "inlineStr" or kind == "str":
+            return _text(text)
+        if kind == "b":
+            return text in _YES
+        if kind == "e":
+            return Unreadable(f"holds the error {quoted(text)}")
+        if kind == "d" or (style and style.is_date):
             return Unreadable("holds the date or time that it shows. Format it as text or a number")
-        if kind == "n" and style and style.unit:
-            measured = Measured(runs[0])
+        if style and style.unit:
+            measured = Measured(text)
             measured.unit = style.unit
             return measured
-        if kind == "n":
-            return float(runs[0])
-        if kind == "e":
-            return Unreadable(f"holds the error {quoted(runs[0])}")
-        return runs[0] in _YES if kind == "b" else _text(runs)
+        return float(text)
 
     @staticmethod
     def _put(cells: list[Cell], column: int, cell: Cell) -> None:
