@@ -21,21 +21,28 @@ def summarise_study(instance: Instance, study: Study) -> list[str]:
     lines = [describe_instance(instance)]
     if study.reference:
         lines.append(f"{describe_scenario(study.reference.scenario)}: {_cost(study.reference)}")
-    is_relative = bool(study.reference and study.reference.cost)
-    heading = bracketed("Cost", instance.currency)
-    if is_relative:
-        heading = "Cost, where that without restoration at scale 1 is 100"
     weights = list(dict.fromkeys(cell.scenario.working_paths for cell in study.cells))
     has_joint = WorkingPaths.JOINT in weights
     for weight in [WorkingPaths.JOINT] if has_joint else weights:
         cells = [cell for cell in study.cells if cell.scenario.working_paths is weight]
         fixed = "" if has_joint else f", working paths fixed by {weight}"
-        lines += ["", heading + fixed, *_by_scale(cells, _relative if is_relative else _cost)]
+        for heading, text in _measures(study.reference, instance.currency).items():
+            lines += ["", heading + fixed, *_by_scale(cells, text)]
     if has_joint and len(weights) > 1:
         lines += ["", "Extra cost of fixed working paths over joint ones", *_by_weight(study.cells)]
     lines += section("Findings", [f"  - {finding}" for finding in study.findings])
     reasons = list(map(Names(instance).spell_out, _reasons(study.cells)))
     return lines + section("Why cells are infeasible", reasons)
+
+
+def _measures(reference: Cell | None, currency: str) -> dict[str, Callable[[Cell], str]]:
+    """Return the tables to print. An unproven reference blurs every index, so costs join them."""
+    measures: dict[str, Callable[[Cell], str]] = {}
+    if reference and reference.cost and reference.lower_bound:
+        measures["Cost, where that without restoration at scale 1 is 100"] = _relative
+    if not (measures and reference and reference.status is Status.OPTIMAL):
+        measures[bracketed("Cost", currency)] = _cost
+    return measures
 
 
 def _by_scale(cells: Sequence[Cell], text: Callable[[Cell], str]) -> list[str]:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 _DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-_LONGEST_LINE, _FOLDED_WIDTH = 240, 100
+_LONGEST_LINE, _FOLDED_WIDTH = 400, 100
 """A line up to the first length stays whole, for `grep`. A longer one is folded to the second."""
 _LONGEST_CELL = 80
 
