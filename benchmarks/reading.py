@@ -107,6 +107,7 @@ SUFFIXES = {
     "JSON": ".json",
     "CSV folder": "",
     "workbook": ".xlsx",
+    "GeoJSON": ".geojson",
 }
 
 

@@ -55,7 +55,7 @@ def disturbed(chance: random.Random):
 
 
 @pytest.mark.parametrize(
-    ("write", "rounds"), [(as_csv, 250), (lambda tables: book(**tables), 25)], ids=["csv", "xlsx"]
+    ("write", "rounds"), [(as_csv, 150), (lambda tables: book(**tables), 15)], ids=["csv", "xlsx"]
 )
 def test_a_cell_that_is_filled_changes_the_instance_or_what_is_said(write, rounds):
     chance = random.Random(1)

@@ -30,6 +30,8 @@ MODULES = "Name,Capacity,Cost\nwave,100,5"
         "Lengths are approximate, see the survey",
         "(1) planned for 2031",
         "North",
+        "-,-,-",
+        "```",
     ],
 )
 @pytest.mark.parametrize("nodes", [{}, {"nodes": "id\nArlo\nBrek\nCusk"}], ids=["alone", "nodes"])
@@ -149,6 +151,7 @@ def test_two_sheets_for_one_table_are_both_named_until_the_user_settles_it():
     [
         {"Distances": DISTANCES.replace("km", "")},
         {"Sheet2": DISTANCES},
+        {"Costs": DEMANDS.replace("Traffic", "Value")},
         {"Sheet2": "Latency in ms\n" + DISTANCES.replace("km", "")},
         {"Cost_matrix": DISTANCES.replace("km", "")},
     ],
@@ -180,6 +183,16 @@ def test_a_slip_of_the_finger_is_pointed_out_but_a_series_of_names_is_not():
     assert warned(read(f"{RING}\nBerk,Cusk,4"), '"Berk" is a site of its own')
     series = read("From,To\nRouterA,RouterB\nRouterB,Site 1.12\nSite 1.12,Site 11.2")
     assert not warned(series, "Is it")
+
+
+def test_a_placeholder_is_pointed_out():
+    assert warned(read(f"{RING}\nArlo,TBD,4\n?,Brek,2"), 'sites of their own: "TBD", "?"')
+
+
+def test_a_matrix_may_have_a_column_of_remarks():
+    imported = read(RING, demands=source(",Arlo,Cusk,Remarks\nArlo,0,4,checked"))
+    assert imported.instance.demands[0].value == 4
+    assert warned(imported, 'columns not used: "Remarks"')
 
 
 def test_links_listed_for_each_direction():

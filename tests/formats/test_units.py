@@ -69,6 +69,7 @@ def test_capacity_takes_the_unit_of_the_traffic(heading, cell, gbps):
         ("Capacity (Gbps)", "4 VC-4", '"4 VC-4" is not in Gbps'),
         ("Capacity (Gbps)", "4 GB/s", '"4 GB/s" is not in Gbps'),
         ("Latency (RTT)", "4", 'must be in ms, µs or s, not in "RTT"'),
+        ("Length (100 m)", "4", 'not in "100 m"'),
         ("km", "10-20", 'but found "10-20"'),
         ("km", "2 x 10", 'but found "2 x 10"'),
     ],
@@ -101,6 +102,13 @@ def test_prices(headings, cells, cost, per_km, currency):
     (module,) = instance.catalog.link_modules
     assert (module.cost, module.cost_per_km) == pytest.approx((cost, per_km))
     assert instance.currency == currency
+
+
+@pytest.mark.parametrize("heading", ["Capacity (x10 Gbps)", "Setup cost (€ per month)"])
+def test_a_unit_with_a_multiple_or_a_period_is_not_taken_for_the_plain_one(heading):
+    imported = read(RING.replace("km", heading))
+    assert (imported.instance.traffic_unit, imported.instance.currency) == ("", "")
+    assert warned(imported, "is no unit that can be converted")
 
 
 def test_two_currencies_are_named():

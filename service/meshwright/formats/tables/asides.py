@@ -7,6 +7,7 @@ from meshwright.formats.reading import Reading
 from meshwright.formats.refusal import quoted, some
 from meshwright.formats.tables.numbers import is_number
 from meshwright.formats.tables.sheet import Cell, Line, Sheet, filled, text_of
+from meshwright.formats.values import keyword
 
 _TOTAL_WORD = (
     r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe)?|insgesamt|totaux|totale|totaal"
@@ -37,11 +38,18 @@ def reads_as_note(cells: Sequence[Cell]) -> bool:
     texts = filled(cells)
     if not texts or not all(isinstance(cell, str) for cell in texts):
         return False
+    if not any(keyword(text) for text in texts):
+        return True  # a rule, such as "-----"
     words = sum(len(str(text).split()) for text in texts)
     is_prose = words >= _WORDS_OF_PROSE + len(texts) - 1 or str(texts[-1]).endswith(":")
-    if not (is_prose or _NOTE_MARK.match(str(texts[0]))):
+    if not (is_prose or is_marked(texts[0])):
         return False
     return len(texts) == 1 or not any(map(is_number, texts[1:]))
+
+
+def is_marked(cell: Cell) -> bool:
+    """Whether a cell starts as a footnote does."""
+    return isinstance(cell, str) and bool(_NOTE_MARK.match(cell))
 
 
 def sentence(cells: Iterable[Cell]) -> str:

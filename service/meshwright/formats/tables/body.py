@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from meshwright.formats.tables.asides import is_total, mentions_total, reads_as_note
+from meshwright.formats.tables.asides import is_marked, is_total, mentions_total, reads_as_note
 from meshwright.formats.tables.columns import Layout
 from meshwright.formats.tables.numbers import is_number
 from meshwright.formats.tables.sheet import Cell, Line, Sheet, cell_at, filled, text_of
@@ -76,6 +76,8 @@ def _is_note(cells: Sequence[Cell], layout: Layout, known: Container[str]) -> bo
     first, *more = filled(cells)
     if not isinstance(first, str) or any(text_of(cell) in known for cell in (first, *more)):
         return False
+    if more and layout.lone_cells and not is_marked(first):
+        return False  # such a table's records may be all text
     return reads_as_note(cells) or not (more or layout.lone_cells or is_number(first))
 
 

@@ -117,6 +117,15 @@ def renamed(cell: Cell, renames: Mapping[str, str]) -> str:
     return next((word for word in words if word and word in renames), "")
 
 
+@lru_cache(maxsize=256)
+def _headings(column: Column, standing: Standing) -> dict[str, Match]:
+    aliases = column.loose if standing is Standing.LOOSE else (column.name, *column.aliases)
+    return {
+        heading(alias): Match(standing, rank, 0, column.name, remarks_in(alias))
+        for rank, alias in enumerate(aliases)
+    }
+
+
 class Layout:
     """The columns of one kind of table. With `lone_cells`, one filled cell can make a row."""
 
@@ -125,13 +134,12 @@ class Layout:
         self.required = [column.name for column in columns if column.required]
         self.lone_cells = lone_cells
         self.headings = {
-            heading(alias): Match(standing, rank, 0, column.name, remarks_in(alias))
+            word: match
             for standing in (Standing.LOOSE, Standing.USUAL)
             for column in columns
-            for rank, alias in enumerate(
-                column.loose if standing is Standing.LOOSE else (column.name, *column.aliases)
-            )
+            for word, match in _headings(column, standing).items()
         }
+        self._named = lru_cache(maxsize=1024)(self._find)
 
     def match(self, cell: Cell, renames: Mapping[str, str]) -> Match | None:
         """Return the column that a heading names, if any."""
@@ -152,17 +160,18 @@ class Layout:
         column = self.columns[name]
         return bool(column.quantity and rate_named(text, column.quantity, column.per))
 
-    def _named(self, text: str) -> Match | None:
+    def _find(self, text: str) -> Match | None:
         if len(text) > _LONGEST_HEADING:
             return None
         remarks = remarks_in(text)
         readings = [(heading(text), ""), *((heading(name), unit) for name, unit in splits(text))]
         for word, unit in readings:
             # "Cost (€/km)" is not the cost of a piece.
-            rate = self.headings.get(f"{word}perkm")
-            for said in (unit, *remarks) if rate else ():
-                if (found := rate_named(said, Quantity.MONEY, Quantity.LENGTH)) and found[1]:
-                    assert rate
+            if rate := self.headings.get(f"{word}perkm"):
+                units = (
+                    rate_named(said, Quantity.MONEY, Quantity.LENGTH) for said in (unit, *remarks)
+                )
+                if any(found and found[1] for found in units):
                     return replace(rate, remarks=(*filter(None, [unit]), *remarks))
             match = self.headings.get(word)
             if match and (not unit or self._is_unit(unit, match.column)):

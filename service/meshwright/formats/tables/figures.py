@@ -15,6 +15,7 @@ DASHES = frozenset(("", "-", "–", "—"))
 """What people write for an empty cell."""
 _NOTHING = (0, "0", *DASHES)
 _IN_UNIT = re.compile(r"\bin ([^\s,;)]+?)\.?(?![^\s,;)])", re.IGNORECASE)
+_MULTIPLE = re.compile(r"(?<![\d:])(?!(?:19|20)\d\d\b|\d\d?:|\d\dth)\d|thousand|million", re.I)
 _PERCENT = ("%", "in %", "percent", "per cent")
 
 
@@ -23,6 +24,8 @@ def rate_in(remark: str, column: Column) -> Rate | None:
     if column.quantity is None:
         return None
     words = [word for word in re.split(r"[\s,;]+", remark) if len(word) > 1 or not word.isalnum()]
+    if _MULTIPLE.search(remark) or (column.quantity is Quantity.MONEY and "per" in words):
+        words = []  # "100 Mbps" is not Mbps, nor "€ per month" €
     found = (rate_named(text, column.quantity, column.per) for text in (remark, *words))
     return next(filter(None, found), None)
 

@@ -63,10 +63,17 @@ def read_matrix(sheet: Sheet, header: int, nodes: Known, draft: Draft) -> None:
     side = min((_first_filled(cells) for _, cells in rows), default=0)
     width = max(len(cells) for _, cells in [sheet.rows[header], *rows])
     used = {at for _, cells in rows for at, cell in enumerate(cells) if cell != ""}
-    columns = [at for at in range(side + 1, width) if at in used]
     folded = {node.casefold() for node in nodes.ids}
-    idle = (text_of(cell) for at, cell in enumerate(top) if at > side and at not in used)
-    if strangers := [text for text in idle if text and text.casefold() not in folded]:
+    labels = {at: text_of(cell_at(top, at)) for at in range(side + 1, width)}
+    # A column of remarks has no node at its top, and no traffic.
+    remarks_at = {
+        at: label
+        for at, label in labels.items()
+        if label and label.casefold() not in folded
+        if not any(is_number(cell_at(cells, at)) for _, cells in rows)
+    }
+    columns = [at for at in labels if at in used and at not in remarks_at]
+    if strangers := remarks_at.values():
         reading.of(sheet.place(header_number)).warn(f"columns not used: {some(strangers)}")
     along = [(sheet.place(header_number, at), cell_at(top, at)) for at in columns]
     down = [(sheet.place(number, side), cell_at(cells, side)) for number, cells in rows]

@@ -9,7 +9,7 @@ from meshwright.formats import spelling
 from meshwright.formats.directions import Arc, listed_by_direction, pair_arcs
 from meshwright.formats.draft import Draft
 from meshwright.formats.geography import Point
-from meshwright.formats.refusal import quoted, refusal
+from meshwright.formats.refusal import quoted, refusal, some
 from meshwright.formats.tables import asides, layouts
 from meshwright.formats.tables.columns import Header, Layout, heading
 from meshwright.formats.tables.lists import names_in
@@ -21,6 +21,7 @@ from meshwright.model.instance import Link, Node, RiskGroup
 
 _LINK_FIELDS = [name for name in layouts.LINKS.columns if name not in ("id", "source", "target")]
 _WEST = "westbound_km"
+_NO_NAMES = ("", "tbd", "tbc", "ditto", "same")
 _YEARS = range(1950, 2100)
 _MOST_HINTS = 5
 
@@ -39,7 +40,7 @@ def read_network_row(sheets: Sequence[Sheet], draft: Draft) -> dict[str, str]:
 def sites_of(sheets: Sequence[Sheet]) -> Collection[str]:
     """Return the sites that tables of links name, without the labels of totals and notes."""
     rows = [row for sheet in sheets for row in _ends(sheet)]
-    uses = Counter(end for ends, _ in rows for end in ends)
+    uses = Counter(end for ends, _ in rows for end in set(ends))
     plain = {
         end
         for ends, cells in rows
@@ -96,6 +97,8 @@ def add_link_ends(draft: Draft) -> None:
             f"{quoted(name)} is a new site. Is it {quoted(other)}? Spell it the same, or list "
             "both in a table of nodes",
         )
+    if gaps := [name for name in uses if keyword(name) in _NO_NAMES or is_missing(name)]:
+        draft.reading.of(places[gaps[0]]).warn(f"these count as sites of their own: {some(gaps)}")
     for name, other in list(spelling.mistyped(uses))[:_MOST_HINTS]:
         draft.reading.of(places[name]).warn(
             f"{quoted(name)} is a site of its own, with one link. Is it {quoted(other)}?"

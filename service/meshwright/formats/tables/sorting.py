@@ -171,7 +171,7 @@ class Sheets:
     def traffic(self, nodes: Collection[str], is_alone: bool) -> list[list[Sheet]]:
         """Take the demands, and then each further matrix. `is_alone`: the file is for traffic."""
         further, unnamed = [], []
-        for shown, table in self._others:
+        for position, (shown, table) in enumerate(self._others):
             if shown is Role.IGNORE or id(table) in self._taken:
                 continue
             is_named = speaks_of_traffic(table.title) and not _OUTDATED.search(table.title)
@@ -187,6 +187,8 @@ class Sheets:
             if not (is_list or header is not None):
                 continue
             if any(other_quantity(text) and not speaks_of_traffic(text) for text in texts):
+                if shown is Role.DEMANDS and not speaks_of_traffic(_value_heading(table)):
+                    self._others[position] = None, table
                 continue
             if is_named and not other_quantity(table.title):
                 further.append(table)
@@ -232,11 +234,15 @@ class Sheets:
             ]
 
 
+def _value_heading(sheet: Sheet) -> str:
+    header = traffic_header(sheet, False)
+    return text_of(sheet.rows[header.index][1][header.matches["value"][0].position])
+
+
 def _may_be_links(sheet: Sheet) -> bool:
     """Whether a list is taken for demands only by a heading that a list of links can have too."""
-    header = traffic_header(sheet, False)
-    match = header.matches["value"][0]
-    is_bandwidth = layouts.LINKS.match(sheet.rows[header.index][1][match.position], sheet.renames)
+    match = traffic_header(sheet, False).matches["value"][0]
+    is_bandwidth = layouts.LINKS.match(_value_heading(sheet), sheet.renames)
     if is_bandwidth and is_bandwidth.standing is Standing.CHOSEN:
         return True
     if is_bandwidth and match.standing is Standing.USUAL:

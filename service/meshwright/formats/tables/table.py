@@ -22,8 +22,11 @@ from meshwright.formats.tables.headings import Headings
 from meshwright.formats.tables.lists import counts_in
 from meshwright.formats.tables.numbers import Numbers, UnfitCellError
 from meshwright.formats.tables.sheet import Cell, Line, Sheet, Unreadable, cell_at, text_of
+from meshwright.formats.units import Quantity
 from meshwright.formats.values import MAX_COUNT
 
+_OTHER_UNITS = ("°", "deg", "degrees", "%")
+_LABELLED = (Quantity.TRAFFIC, Quantity.MONEY)
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("", "-", "no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
 
@@ -111,9 +114,11 @@ class Table:
 
     def _is_row_of_units(self, cells: Sequence[Cell]) -> bool:
         said = {name: cell_at(cells, at) for name, at in self.positions.items()}
-        texts = {name: text_of(cell).strip("()[]") for name, cell in said.items() if cell != ""}
+        texts = {
+            name: text_of(cell).strip("()[]") for name, cell in said.items() if cell not in DASHES
+        }
         return bool(texts) and all(
-            rate_in(text, self.layout.columns[name]) and not text[0].isdigit()
+            text in _OTHER_UNITS or rate_in(text, self.layout.columns[name])
             for name, text in texts.items()
         )
 
@@ -126,25 +131,32 @@ class Table:
         every = chain.from_iterable(cells.values())
         numbers = Numbers(every, reading.options.decimal_mark, self.sheet.usual_mark)
         figures: dict[str, Figures | Angles] = {}
-        for name in cells:
+        for name, column_cells in cells.items():
             column, match = self.layout.columns[name], self.headings.chosen[name]
             place = self.headings.place(match.position)
-            below = text_of(cell_at(units, match.position)).strip("()[]")
-            remarks = [*match.remarks, *filter(None, [below])]
-            names_unit = remarks or self.headings.text(match.position).lower().endswith(
-                ("km", "ms")
-            )
-            if (
-                not names_unit
-                and name in self._filled
-                and (remarks := units_in_notes(notes, column))
-            ):
-                reading.of(place).warn(
-                    f"is taken to be in {some(remarks)}, as a title or note says"
-                )
+            remarks = self._remarks(name, units, notes if column_cells else ())
             kind = Angles if column.kind in (Kind.LONGITUDE, Kind.LATITUDE) else Figures
-            figures[name] = kind(column, remarks, cells[name], numbers, place, self.draft)
+            before = column.quantity and self.draft.units.label(column.quantity)
+            figures[name] = kind(column, remarks, column_cells, numbers, place, self.draft)
+            after = column.quantity and self.draft.units.label(column.quantity)
+            if after != before and column.quantity in _LABELLED and not match.remarks:
+                reading.of(place).warn(
+                    f"gives {quoted(after)} as the unit of all {column.quantity}"
+                )
         return figures
+
+    def _remarks(self, name: str, units: Sequence[Cell], notes: Sequence[str]) -> list[str]:
+        """Return what names a column's unit: its heading, the row below that, or else a note."""
+        match = self.headings.chosen[name]
+        below = text_of(cell_at(units, match.position)).strip("()[]")
+        remarks = [*match.remarks, *([] if below in DASHES else [below])]
+        if remarks or self.headings.text(match.position).lower().endswith(("km", "ms")):
+            return remarks
+        if noted := units_in_notes(notes, self.layout.columns[name]):
+            self.draft.reading.of(self.headings.place(match.position)).warn(
+                f"is taken to be in {some(noted)}, as a title or note says"
+            )
+        return noted
 
     def _note_origins(self, numbers: Sequence[int]) -> None:
         reading = self.draft.reading
