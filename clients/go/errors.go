@@ -26,6 +26,16 @@ func FieldErrors(err error) []FieldError {
 	return faults
 }
 
+// Reason returns the server's stable word for the cause, such as "QUEUE_FULL"; "" if it gave none.
+func Reason(err error) string {
+	for _, detail := range status.Convert(err).Details() {
+		if info, ok := detail.(*errdetails.ErrorInfo); ok {
+			return info.GetReason()
+		}
+	}
+	return ""
+}
+
 // retryHint returns how long the server asks to wait before a retry, if it does.
 func retryHint(err error) (time.Duration, bool) {
 	for _, detail := range status.Convert(err).Details() {

@@ -21,6 +21,8 @@ type Update struct {
 	Study *pb.Study
 	// Warnings says what cut the work short, other than the request's limits.
 	Warnings []string
+	// Schedule is a growth plan's result once it is done.
+	Schedule *pb.Schedule
 }
 
 // Cancel asks a job to stop. It then ends with its best result so far, which Wait returns.
@@ -86,6 +88,8 @@ func unpack(response *pb.WatchOperationResponse) (*Update, error) {
 		update.Design, update.Warnings = result.GetDesign(), result.GetWarnings()
 	case *pb.CompareResponse:
 		update.Study, update.Warnings = result.GetStudy(), result.GetWarnings()
+	case *pb.GrowResponse:
+		update.Schedule, update.Warnings = result.GetSchedule(), result.GetWarnings()
 	}
 	return update, err
 }

@@ -5,7 +5,10 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 from meshwright.model.design import Status
+from meshwright.model.errors import InvalidInputError
 from meshwright.server.remote import Remote
 from meshwright.server.remote_jobs import RemoteJobs, metadata_of
 from meshwright.v1.planner_service_pb2 import StartSolveRequest
@@ -40,6 +43,8 @@ def assert_carried_on(server: Service, remote: Remote) -> None:
     assert list(names) == ["cancelled", "queued study", "queued", "running", "study", "solved"]
     assert jobs.result(jobs.get(names["solved"])).cost == 333
     assert jobs.result(jobs.get(names["study"])).cells[0].cost == 333
+    with pytest.raises(InvalidInputError, match="a release that kept no designs"):
+        jobs.cell_design(names["study"], 0)
     assert jobs.result(jobs.get(names["cancelled"])).status is Status.NO_DESIGN_FOUND
 
     resumed = eventually(lambda: server.events("job started", operation=names["running"]))[0]

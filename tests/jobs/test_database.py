@@ -12,15 +12,15 @@ from meshwright.model.errors import InvalidInputError
 
 def test_a_folder_serves_one_server(tmp_path):
     settings = JobSettings(data_dir=str(tmp_path))
-    open_database(settings).dispose()
+    open_database(settings).work.dispose()
     with pytest.raises(InvalidInputError, match="in use by another server"):
         open_database(settings)
 
 
 def test_a_later_format_is_left_alone(tmp_path):
     with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as store:
-        store.executescript("CREATE TABLE meshwright_format AS SELECT 2 AS version")
-        with pytest.raises(InvalidInputError, match="has format 2"):
+        store.executescript("CREATE TABLE meshwright_format AS SELECT 3 AS version")
+        with pytest.raises(InvalidInputError, match="has format 3"):
             open_database(JobSettings(data_dir=str(tmp_path)))
         assert store.execute("SELECT count(*) FROM sqlite_master").fetchone() == (1,)
 

@@ -1,15 +1,16 @@
 """The decisions of the job machinery that need no process."""
 
 import argparse
+from pathlib import Path
 
 import pytest
-from google.rpc import error_details_pb2
+from google.rpc import code_pb2, error_details_pb2
 
 from meshwright.cli.service_flags import add_settings, settings_from
 from meshwright.jobs.durable.leases import Stillness
 from meshwright.jobs.salvage import best_known
 from meshwright.jobs.settings import JobSettings
-from meshwright.jobs.status import invalid_argument
+from meshwright.jobs.status import ErrorReason, StatusError, invalid_argument
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.v1.design_pb2 import STATUS_FEASIBLE, STATUS_NO_DESIGN_FOUND, STATUS_OPTIMAL, Design
 
@@ -17,13 +18,19 @@ from meshwright.v1.design_pb2 import STATUS_FEASIBLE, STATUS_NO_DESIGN_FOUND, ST
 def test_the_cheapest_design_gets_the_highest_bound():
     dear = Design(status=STATUS_FEASIBLE, cost=120, lower_bound=80)
     cheap = Design(status=STATUS_FEASIBLE, cost=100, lower_bound=50)
-    best = best_known(dear, cheap, lower_bound=75)
+    best = best_known(Design, dear, cheap, lower_bound=75)
     assert (best.status, best.cost, best.lower_bound, best.gap) == (STATUS_FEASIBLE, 100, 80, 0.2)
-    assert best_known(cheap, lower_bound=100).status == STATUS_OPTIMAL
+    assert best_known(Design, cheap, lower_bound=100).status == STATUS_OPTIMAL
+
+
+def test_a_bound_above_a_design_is_a_fault():
+    with pytest.raises(StatusError, match="contradicts the bound 101"):
+        best_known(Design, Design(status=STATUS_FEASIBLE, cost=100), lower_bound=101)
 
 
 def test_a_bound_alone_is_no_design():
-    assert best_known(lower_bound=7) == Design(status=STATUS_NO_DESIGN_FOUND, lower_bound=7)
+    nothing = Design(status=STATUS_NO_DESIGN_FOUND, lower_bound=7)
+    assert best_known(Design, lower_bound=7) == nothing
 
 
 def test_a_worker_is_silent_only_while_its_beat_stands_still():
@@ -40,6 +47,14 @@ def test_a_thousand_long_problems_fit_in_a_trailer_and_none_goes_uncounted():
     *listed, rest = details.field_violations
     assert status.ByteSize() < 4600
     assert rest.description.startswith(f"and {1000 - len(listed)} more")
+
+
+def test_every_reason_has_a_code_and_stands_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs/api.md").read_text()
+    for reason in ErrorReason:
+        status = StatusError(reason, "").status()
+        assert error_details_pb2.ErrorInfo.FromString(status.details[0].value).reason == reason.name
+        assert f"| `{code_pb2.Code.Name(status.code)}` | `{reason.name}` |" in manual
 
 
 def job_settings(*words: str) -> JobSettings:

@@ -29,8 +29,10 @@ class Refusal:
     def read(self, error: grpc.RpcError) -> None:
         self.message = error.details()
         bad_request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
+        info = error_details_pb2.ErrorInfo()
         for detail in getattr(rpc_status.from_call(error), "details", ()):
-            assert detail.Unpack(bad_request) or detail.Unpack(retry)
+            assert detail.Unpack(bad_request) or detail.Unpack(retry) or detail.Unpack(info)
+        self.reason = info.reason
         self.fields = [violation.field for violation in bad_request.field_violations]
         self.retry_seconds = retry.retry_delay.ToMilliseconds() / 1000
 

@@ -87,6 +87,11 @@ class Service:
         return self._started()["address"]
 
     @property
+    def name(self) -> str:
+        """Its name among the processes of the store."""
+        return self._started()["worker"]
+
+    @property
     def status_address(self) -> str:
         return self._started()["metrics"]
 
@@ -115,7 +120,7 @@ class Service:
         """Wait until every child is warm."""
         children = sum(self.flags.get(pool, 0) for pool in ("solvers", "checkers", "job_solvers"))
         eventually(
-            lambda: self.is_healthy() and self.metric("meshwright_solvers") == children,
+            lambda: self.is_healthy() and self.metric("meshwright_solvers") >= children,
             FIRST_START_PATIENCE,
         )
         return self

@@ -1,7 +1,10 @@
 """Unsafe or unreadable access settings are refused before anything listens."""
 
+from types import SimpleNamespace
+
 import pytest
 
+from meshwright.jobs.durable.operations import Caller
 from meshwright.model.errors import InvalidInputError
 from meshwright.server.access import Access
 from meshwright.server.addresses import parse_address
@@ -63,3 +66,14 @@ def test_tls_files_are_checked(tmp_path):
 def test_a_client_sends_no_token_in_the_clear():
     with pytest.raises(InvalidInputError, match="only over TLS"):
         open_channel("planner.invalid:1", Credentials(token=TOKEN))
+
+
+def test_a_comment_may_follow_a_token_and_operators_must_be_known(tmp_path):
+    (tmp_path / "tokens").write_text(f"alice #{TOKEN}#1 # until May\nbob {TOKEN}\t#new")
+    tokens = {"tokens_file": str(tmp_path / "tokens")}
+    context = SimpleNamespace(invocation_metadata=lambda: [("authorization", f"Bearer #{TOKEN}#1")])
+    assert access(operators="bob, alice", **tokens).caller(context) == Caller("token:alice", True)
+    with pytest.raises(InvalidInputError, match="--operators: no token belongs to olga"):
+        access(operators="olga", **tokens)
+    with pytest.raises(InvalidInputError, match="--operators: needs --tokens-file"):
+        access(operators="olga")

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import grpc
 import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
@@ -96,14 +99,55 @@ def test_import_reads_bytes_and_never_a_path(remote, tmp_path):
     assert refusal.fields == ["file.content"]
 
 
-def test_limits_on_size(remote):
+def test_limits_on_size(server, remote):
     with refused("INVALID_ARGUMENT") as refusal:
         remote.planner.Solve(solve_request(endless(31)))
     assert refusal.message == "instance.nodes: has 31 entries, but this server allows at most 30"
+    large = solve_request(triangle("x" * 3 * 2**20))
     with refused("RESOURCE_EXHAUSTED"):
-        remote.planner.Solve(solve_request(triangle("x" * 3 * 2**20)))
+        remote.planner.Solve(large)
+    assert eventually(lambda: server.events("calls refused", reason="REQUEST_TOO_LARGE"))
+    with refused("RESOURCE_EXHAUSTED") as refusal:
+        remote.planner.Solve(large, compression=grpc.Compression.Gzip)
+    assert (refusal.reason, refusal.retry_seconds) == ("REQUEST_TOO_LARGE", 0)
     with pytest.raises(InvalidInputError, match="plan: has 27 cells"):
         remote.compare(triangle())
+
+
+@pytest.mark.parametrize("compression", [grpc.Compression.Gzip, grpc.Compression.Deflate])
+def test_compressed_requests_are_understood(remote, compression):
+    request = solve_request(triangle("x" * 1000))
+    assert remote.planner.Solve(request, compression=compression).design.cost == 300
+    live = remote.planner.RunLive(
+        iter([api.RunLiveRequest(solve=request)]), compression=compression
+    )
+    assert list(live)[-1].solve.design.cost == 300
+    watch = health_pb2_grpc.HealthStub(remote.channel).Watch
+    answers = watch(health_pb2.HealthCheckRequest(service="x" * 1000), compression=compression)
+    assert next(answers).status == health_pb2.HealthCheckResponse.SERVICE_UNKNOWN
+    answers.cancel()
+
+
+def test_a_live_call_must_open_with_work(remote):
+    for requests in [], [api.RunLiveRequest(stop=True)]:
+        with refused("INVALID_ARGUMENT"):
+            list(remote.planner.RunLive(iter(requests)))
+
+
+def test_evaluate_takes_the_designs_own_scenario_only_when_asked(remote):
+    design = remote.solve(triangle(), Scenario(Restoration.NONE))
+    request = api.EvaluateRequest(instance=to_message(triangle()), design=to_message(design))
+    assert not remote.planner.Evaluate(request).evaluation.survives
+    request.as_designed = True
+    assert remote.planner.Evaluate(request).evaluation.survives
+    request.design.ClearField("scenario")
+    with refused("INVALID_ARGUMENT") as refusal:
+        remote.planner.Evaluate(request)
+    assert refusal.fields == ["as_designed"]
+    request.scenario.demand_scale = 2
+    with refused("INVALID_ARGUMENT") as refusal:
+        remote.planner.Evaluate(request)
+    assert refusal.fields == ["scenario"]
 
 
 def test_a_design_beyond_grpcs_default_size_arrives(remote):
@@ -153,5 +197,14 @@ def test_health_and_reflection(server, remote):
     reflected = ProtoReflectionDescriptorDatabase(remote.channel)
     for service in reflected.get_services():
         assert reflected.FindFileContainingSymbol(service).service
-    for detail in "google.rpc.BadRequest", "meshwright.v1.OperationMetadata":
+    for detail in "google.rpc.ErrorInfo", "meshwright.v1.OperationMetadata":
         assert reflected.FindFileContainingSymbol(detail).message_type
+
+    newer = remote.channel.stream_stream(
+        "/grpc.reflection.v1.ServerReflection/ServerReflectionInfo"
+    )
+    (answer,) = newer(
+        iter([reflection_pb2.ServerReflectionRequest(list_services="").SerializeToString()])
+    )
+    listed = reflection_pb2.ServerReflectionResponse.FromString(answer).list_services_response
+    assert "grpc.reflection.v1.ServerReflection" in [service.name for service in listed.service]

@@ -51,3 +51,9 @@ def test_a_study(run, tmp_path):
     run(f"fetch {name} --wait --output study.json")
     cells = json.loads((tmp_path / "study.json").read_text())["cells"]
     assert [cell["cost"] for cell in cells] == [300, 600]
+    assert run(f"cells {name}").splitlines()[-1].split()[:3] == ["1", "optimal", "600"]
+    assert "cost 100" in run(f"fetch {name} --cell reference")
+    run(f"fetch {name} --cell 1 --output design.json")
+    assert (
+        sum(p["flow"] for p in json.loads((tmp_path / "design.json").read_text())["working"]) == 20
+    )

@@ -1,11 +1,15 @@
 """Long-running operations, on a real server with SQLite."""
 
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
+import grpc
 import pytest
 from google.longrunning import operations_pb2 as standard
 from google.longrunning.operations_pb2_grpc import OperationsStub
 
+from meshwright.audit import audit
 from meshwright.formats.messages import from_message, to_message
 from meshwright.model.design import Status
 from meshwright.model.errors import InvalidInputError
@@ -14,6 +18,7 @@ from meshwright.model.study import FailureSet, StudyPlan
 from meshwright.server.remote_jobs import metadata_of
 from meshwright.v1 import operation_pb2
 from meshwright.v1 import planner_service_pb2 as api
+from meshwright.v1.planner_service_pb2_grpc import PlannerServiceStub
 from tests.server.calling import assert_best_so_far, outcome, refused
 from tests.server.networks import endless, triangle
 from tests.server.processes import eventually
@@ -112,3 +117,60 @@ def test_options_of_list_are_honoured_or_refused(remote):
     with refused("INVALID_ARGUMENT") as refusal:
         OperationsStub(remote.channel).ListOperations(request)
     assert refusal.fields == ["filter", "page_size", "page_token"]
+
+
+def test_summaries_of_large_results_fit_a_client_with_grpcs_default_limit(server, jobs):
+    names = [jobs.start_solve(triangle("x" * 2**20)).name, jobs.start_solve(triangle()).name]
+    for name in names:
+        outcome(jobs, name)
+    assert jobs.get(names[0]).ByteSize() > 4 * 2**20
+    with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
+        summaries = PlannerServiceStub(channel).ListOperationSummaries
+        (newest,) = (page := summaries(api.ListOperationSummariesRequest(page_size=1))).operations
+        jobs.delete(newest.name)  # the token outlives the operation that it names
+        request = api.ListOperationSummariesRequest(page_token=page.next_page_token)
+        (oldest,) = summaries(request).operations
+    assert [oldest.name, newest.name] == names
+    created = metadata_of(newest).create_time.ToMicroseconds()
+    assert page.next_page_token == f"{created}-{newest.name.rpartition('/')[2]}", (
+        "all of it its own"
+    )
+    for summary in oldest, newest:
+        assert summary.done and not summary.HasField("response")
+        assert metadata_of(summary).progress.cost == 300
+
+
+def test_each_cell_of_a_study_has_its_design(jobs):
+    name = jobs.start_study(triangle(), TWO_CELLS).name
+    study = outcome(jobs, name)
+    for index, cell, cost in (None, study.reference, 100), (1, study.cells[1], 600):
+        design = jobs.cell_design(name, index)
+        assert (design.status, design.cost, design.scenario) == (
+            Status.OPTIMAL,
+            cost,
+            cell.scenario,
+        )
+        assert audit(triangle(), cell.scenario, design) == []
+    with pytest.raises(InvalidInputError, match="cell: must be from 0 to 1"):
+        jobs.cell_design(name, 2)
+    with pytest.raises(InvalidInputError, match="is not a study"):
+        jobs.cell_design(jobs.start_solve(triangle()).name, 0)
+
+
+def test_a_cell_that_was_never_solved_gets_paths_on_a_harder_cells_equipment(server, jobs):
+    def has_a_design():
+        with closing(sqlite3.connect(server.flags["data_dir"] / "jobs.sqlite")) as store:
+            return store.execute("SELECT max(cost) FROM meshwright_jobs").fetchone()[0]
+
+    # The reference runs until it is cancelled, and the easier cell behind it never starts.
+    plan = replace(TWO_CELLS, restorations=(Restoration.NONE,), demand_scales=(0.5,))
+    name = jobs.start_study(endless(), plan).name
+    eventually(has_a_design)
+    with pytest.raises(InvalidInputError, match="the study is not done"):
+        jobs.cell_design(name, 0)
+    jobs.cancel(name)
+    study = outcome(jobs, name)
+    (cell,), design = study.cells, jobs.cell_design(name, 0)
+    assert design.cost <= cell.cost == study.reference.cost
+    assert design.scenario == cell.scenario
+    assert audit(endless(), cell.scenario, design) == []

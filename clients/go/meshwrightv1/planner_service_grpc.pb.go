@@ -25,8 +25,8 @@ type PlannerServiceClient interface {
 	// Runs a study on one worker, whose cells share what they learn. With a deadline, it returns what
 	// is known just before it.
 	Compare(ctx context.Context, in *CompareRequest, opts ...grpc.CallOption) (*CompareResponse, error)
-	// Solve or Compare with live progress and a way to stop early, for callers with a person waiting.
-	// Nothing is stored: the work ends with the call.
+	// Solve, Compare or Grow with live progress and a way to stop early, for callers with a person
+	// waiting. Nothing is stored: the work ends with the call.
 	RunLive(ctx context.Context, opts ...grpc.CallOption) (PlannerService_RunLiveClient, error)
 	// Lists every problem in an instance. Problems are its result, not an error.
 	ValidateInstance(ctx context.Context, in *ValidateInstanceRequest, opts ...grpc.CallOption) (*ValidateInstanceResponse, error)
@@ -43,6 +43,17 @@ type PlannerServiceClient interface {
 	// Streams an operation: at once as it stands, then after each change, until it is done. Every
 	// message is complete in itself, so after a lost connection just call again, on any server.
 	WatchOperation(ctx context.Context, in *WatchOperationRequest, opts ...grpc.CallOption) (PlannerService_WatchOperationClient, error)
+	// Plans several periods together. With a deadline, it returns the best schedule just before it.
+	Grow(ctx context.Context, in *GrowRequest, opts ...grpc.CallOption) (*GrowResponse, error)
+	// Stores a Grow as a durable job.
+	// buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
+	// buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+	StartGrow(ctx context.Context, in *StartGrowRequest, opts ...grpc.CallOption) (*longrunningpb.Operation, error)
+	// Lists operations as `ListOperations` does, but without their responses, so that a page stays
+	// small whatever they hold. An operator can list those of all callers.
+	ListOperationSummaries(ctx context.Context, in *ListOperationSummariesRequest, opts ...grpc.CallOption) (*ListOperationSummariesResponse, error)
+	// Returns the equipment and paths behind one cell of a study that StartStudy has finished.
+	GetCellDesign(ctx context.Context, in *GetCellDesignRequest, opts ...grpc.CallOption) (*GetCellDesignResponse, error)
 }
 
 type plannerServiceClient struct {
@@ -179,6 +190,42 @@ func (x *plannerServiceWatchOperationClient) Recv() (*WatchOperationResponse, er
 	return m, nil
 }
 
+func (c *plannerServiceClient) Grow(ctx context.Context, in *GrowRequest, opts ...grpc.CallOption) (*GrowResponse, error) {
+	out := new(GrowResponse)
+	err := c.cc.Invoke(ctx, "/meshwright.v1.PlannerService/Grow", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *plannerServiceClient) StartGrow(ctx context.Context, in *StartGrowRequest, opts ...grpc.CallOption) (*longrunningpb.Operation, error) {
+	out := new(longrunningpb.Operation)
+	err := c.cc.Invoke(ctx, "/meshwright.v1.PlannerService/StartGrow", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *plannerServiceClient) ListOperationSummaries(ctx context.Context, in *ListOperationSummariesRequest, opts ...grpc.CallOption) (*ListOperationSummariesResponse, error) {
+	out := new(ListOperationSummariesResponse)
+	err := c.cc.Invoke(ctx, "/meshwright.v1.PlannerService/ListOperationSummaries", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *plannerServiceClient) GetCellDesign(ctx context.Context, in *GetCellDesignRequest, opts ...grpc.CallOption) (*GetCellDesignResponse, error) {
+	out := new(GetCellDesignResponse)
+	err := c.cc.Invoke(ctx, "/meshwright.v1.PlannerService/GetCellDesign", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PlannerServiceServer is the server API for PlannerService service.
 // All implementations must embed UnimplementedPlannerServiceServer
 // for forward compatibility
@@ -190,8 +237,8 @@ type PlannerServiceServer interface {
 	// Runs a study on one worker, whose cells share what they learn. With a deadline, it returns what
 	// is known just before it.
 	Compare(context.Context, *CompareRequest) (*CompareResponse, error)
-	// Solve or Compare with live progress and a way to stop early, for callers with a person waiting.
-	// Nothing is stored: the work ends with the call.
+	// Solve, Compare or Grow with live progress and a way to stop early, for callers with a person
+	// waiting. Nothing is stored: the work ends with the call.
 	RunLive(PlannerService_RunLiveServer) error
 	// Lists every problem in an instance. Problems are its result, not an error.
 	ValidateInstance(context.Context, *ValidateInstanceRequest) (*ValidateInstanceResponse, error)
@@ -208,6 +255,17 @@ type PlannerServiceServer interface {
 	// Streams an operation: at once as it stands, then after each change, until it is done. Every
 	// message is complete in itself, so after a lost connection just call again, on any server.
 	WatchOperation(*WatchOperationRequest, PlannerService_WatchOperationServer) error
+	// Plans several periods together. With a deadline, it returns the best schedule just before it.
+	Grow(context.Context, *GrowRequest) (*GrowResponse, error)
+	// Stores a Grow as a durable job.
+	// buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
+	// buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+	StartGrow(context.Context, *StartGrowRequest) (*longrunningpb.Operation, error)
+	// Lists operations as `ListOperations` does, but without their responses, so that a page stays
+	// small whatever they hold. An operator can list those of all callers.
+	ListOperationSummaries(context.Context, *ListOperationSummariesRequest) (*ListOperationSummariesResponse, error)
+	// Returns the equipment and paths behind one cell of a study that StartStudy has finished.
+	GetCellDesign(context.Context, *GetCellDesignRequest) (*GetCellDesignResponse, error)
 	mustEmbedUnimplementedPlannerServiceServer()
 }
 
@@ -241,6 +299,18 @@ func (UnimplementedPlannerServiceServer) StartStudy(context.Context, *StartStudy
 }
 func (UnimplementedPlannerServiceServer) WatchOperation(*WatchOperationRequest, PlannerService_WatchOperationServer) error {
 	return status.Errorf(codes.Unimplemented, "method WatchOperation not implemented")
+}
+func (UnimplementedPlannerServiceServer) Grow(context.Context, *GrowRequest) (*GrowResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Grow not implemented")
+}
+func (UnimplementedPlannerServiceServer) StartGrow(context.Context, *StartGrowRequest) (*longrunningpb.Operation, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method StartGrow not implemented")
+}
+func (UnimplementedPlannerServiceServer) ListOperationSummaries(context.Context, *ListOperationSummariesRequest) (*ListOperationSummariesResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method ListOperationSummaries not implemented")
+}
+func (UnimplementedPlannerServiceServer) GetCellDesign(context.Context, *GetCellDesignRequest) (*GetCellDesignResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method GetCellDesign not implemented")
 }
 func (UnimplementedPlannerServiceServer) mustEmbedUnimplementedPlannerServiceServer() {}
 
@@ -428,6 +498,78 @@ func (x *plannerServiceWatchOperationServer) Send(m *WatchOperationResponse) err
 	return x.ServerStream.SendMsg(m)
 }
 
+func _PlannerService_Grow_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GrowRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlannerServiceServer).Grow(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/meshwright.v1.PlannerService/Grow",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlannerServiceServer).Grow(ctx, req.(*GrowRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PlannerService_StartGrow_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(StartGrowRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlannerServiceServer).StartGrow(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/meshwright.v1.PlannerService/StartGrow",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlannerServiceServer).StartGrow(ctx, req.(*StartGrowRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PlannerService_ListOperationSummaries_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListOperationSummariesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlannerServiceServer).ListOperationSummaries(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/meshwright.v1.PlannerService/ListOperationSummaries",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlannerServiceServer).ListOperationSummaries(ctx, req.(*ListOperationSummariesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PlannerService_GetCellDesign_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetCellDesignRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PlannerServiceServer).GetCellDesign(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/meshwright.v1.PlannerService/GetCellDesign",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PlannerServiceServer).GetCellDesign(ctx, req.(*GetCellDesignRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 var _PlannerService_serviceDesc = grpc.ServiceDesc{
 	ServiceName: "meshwright.v1.PlannerService",
 	HandlerType: (*PlannerServiceServer)(nil),
@@ -459,6 +601,22 @@ var _PlannerService_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "StartStudy",
 			Handler:    _PlannerService_StartStudy_Handler,
+		},
+		{
+			MethodName: "Grow",
+			Handler:    _PlannerService_Grow_Handler,
+		},
+		{
+			MethodName: "StartGrow",
+			Handler:    _PlannerService_StartGrow_Handler,
+		},
+		{
+			MethodName: "ListOperationSummaries",
+			Handler:    _PlannerService_ListOperationSummaries_Handler,
+		},
+		{
+			MethodName: "GetCellDesign",
+			Handler:    _PlannerService_GetCellDesign_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

@@ -52,6 +52,9 @@ class AsyncClient:
     ) -> api.CompareResponse:
         return await self._call(self._server.planner.Compare, request, timeout)
 
+    async def grow(self, request: api.GrowRequest, timeout: Seconds = None) -> api.GrowResponse:
+        return await self._call(self._server.planner.Grow, request, timeout)
+
     async def validate_instance(
         self, request: api.ValidateInstanceRequest, timeout: Seconds = None
     ) -> api.ValidateInstanceResponse:
@@ -70,12 +73,23 @@ class AsyncClient:
         operation = await self._call(self._server.planner.StartStudy, repeatable(request), timeout)
         return operation.name
 
+    async def start_grow(self, request: api.StartGrowRequest, timeout: Seconds = None) -> str:
+        operation = await self._call(self._server.planner.StartGrow, repeatable(request), timeout)
+        return operation.name
+
+    async def get_cell_design(
+        self, request: api.GetCellDesignRequest, timeout: Seconds = None
+    ) -> api.GetCellDesignResponse:
+        return await self._call(self._server.planner.GetCellDesign, request, timeout)
+
     async def get(self, name: str, timeout: Seconds = None) -> Update:
         request = standard.GetOperationRequest(name=name)
         return unpack(await self._call(self._server.operations.GetOperation, request, timeout))
 
-    async def operations(self, timeout: Seconds = None) -> AsyncIterator[Update]:
-        method, request = self._server.operations.ListOperations, standard.ListOperationsRequest()
+    async def operations(
+        self, timeout: Seconds = None, *, results: bool = True, all_callers: bool = False
+    ) -> AsyncIterator[Update]:
+        method, request = self._server.listing(results, all_callers)
         while True:
             page = await self._call(method, request, timeout)
             for operation in page.operations:

@@ -58,6 +58,10 @@ class Client:
         """Run a study and wait for it."""
         return self._call(self._server.planner.Compare, request, timeout)
 
+    def grow(self, request: api.GrowRequest, timeout: Seconds = None) -> api.GrowResponse:
+        """Plan several periods together, and wait for the schedule."""
+        return self._call(self._server.planner.Grow, request, timeout)
+
     def validate_instance(
         self, request: api.ValidateInstanceRequest, timeout: Seconds = None
     ) -> api.ValidateInstanceResponse:
@@ -80,14 +84,31 @@ class Client:
         operation = self._call(self._server.planner.StartStudy, repeatable(request), timeout)
         return operation.name
 
+    def start_grow(self, request: api.StartGrowRequest, timeout: Seconds = None) -> str:
+        """Store a growth plan as a durable job, and return the operation's name."""
+        operation = self._call(self._server.planner.StartGrow, repeatable(request), timeout)
+        return operation.name
+
+    def get_cell_design(
+        self, request: api.GetCellDesignRequest, timeout: Seconds = None
+    ) -> api.GetCellDesignResponse:
+        """Return the equipment and paths behind one cell of a finished study."""
+        return self._call(self._server.planner.GetCellDesign, request, timeout)
+
     def get(self, name: str, timeout: Seconds = None) -> Update:
         """Return an operation as it stands."""
         request = standard.GetOperationRequest(name=name)
         return unpack(self._call(self._server.operations.GetOperation, request, timeout))
 
-    def operations(self, timeout: Seconds = None) -> Iterator[Update]:
-        """Yield the caller's operations. The timeout is for each page."""
-        method, request = self._server.operations.ListOperations, standard.ListOperationsRequest()
+    def operations(
+        self, timeout: Seconds = None, *, results: bool = True, all_callers: bool = False
+    ) -> Iterator[Update]:
+        """Yield the caller's operations. The timeout is for each page.
+
+        Without `results` the pages stay small. An operator can list those of `all_callers`, which
+        always come without results.
+        """
+        method, request = self._server.listing(results, all_callers)
         while True:
             page = self._call(method, request, timeout)
             for operation in page.operations:

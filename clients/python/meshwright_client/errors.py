@@ -20,6 +20,7 @@ class CallError(Exception):
 
     Attributes:
         code: The `grpc.StatusCode`.
+        reason: The server's stable word for the cause, such as "QUEUE_FULL"; "" if it gave none.
         field_errors: For INVALID_ARGUMENT, what is wrong with the request.
         retry_after: The seconds that the server asks for before a retry, if it does.
     """
@@ -28,11 +29,15 @@ class CallError(Exception):
         super().__init__(status)
         self.code = _CODES.get(status.code, grpc.StatusCode.UNKNOWN)
         self.message: str = status.message
+        self.reason = ""
         self.field_errors: list[FieldError] = []
         self.retry_after: float | None = None
         bad_request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
+        info = error_details_pb2.ErrorInfo()
         for detail in status.details:
-            if detail.Unpack(bad_request):
+            if detail.Unpack(info):
+                self.reason = info.reason
+            elif detail.Unpack(bad_request):
                 faults = bad_request.field_violations
                 self.field_errors += [FieldError(one.field, one.description) for one in faults]
             elif detail.Unpack(retry):

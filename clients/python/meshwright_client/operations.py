@@ -10,10 +10,11 @@ from google.rpc import code_pb2, status_pb2
 from meshwright_client.errors import CallError
 from meshwright_client.v1 import planner_service_pb2 as api
 from meshwright_client.v1.design_pb2 import Design
+from meshwright_client.v1.growth_pb2 import Schedule
 from meshwright_client.v1.operation_pb2 import OperationMetadata
 from meshwright_client.v1.study_pb2 import Study
 
-Start = TypeVar("Start", api.StartSolveRequest, api.StartStudyRequest)
+Start = TypeVar("Start", api.StartSolveRequest, api.StartStudyRequest, api.StartGrowRequest)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,7 @@ class Update:
         study: A study's result once it is done.
         warnings: What cut the work short, other than the request's limits.
         error: Why the job failed, if it did.
+        schedule: A growth plan's result once it is done.
     """
 
     name: str
@@ -34,11 +36,13 @@ class Update:
     study: Study | None = None
     warnings: tuple[str, ...] = ()
     error: CallError | None = None
+    schedule: Schedule | None = None
 
 
 def unpack(operation: Operation, design: Design | None = None) -> Update:
     """Return the update for an operation, with the design that a watch sent beside it."""
-    metadata, solved, compared = OperationMetadata(), api.SolveResponse(), api.CompareResponse()
+    solved, compared, grown = api.SolveResponse(), api.CompareResponse(), api.GrowResponse()
+    is_grown, metadata = operation.response.Unpack(grown), OperationMetadata()
     operation.metadata.Unpack(metadata)
     return Update(
         operation.name,
@@ -46,8 +50,9 @@ def unpack(operation: Operation, design: Design | None = None) -> Update:
         metadata,
         solved.design if operation.response.Unpack(solved) else design,
         compared.study if operation.response.Unpack(compared) else None,
-        (*solved.warnings, *compared.warnings),
+        (*solved.warnings, *compared.warnings, *grown.warnings),
         CallError(operation.error) if operation.HasField("error") else None,
+        grown.schedule if is_grown else None,
     )
 
 

@@ -76,6 +76,11 @@ export class Client {
     return this.#call(this.#planner.compare, request, options);
   }
 
+  /** Plans several periods together, and waits for the schedule. */
+  grow(request: Init<typeof api.GrowRequestSchema>, options?: CallOptions) {
+    return this.#call(this.#planner.grow, request, options);
+  }
+
   /** Lists every problem in an instance. */
   validateInstance(request: Init<typeof api.ValidateInstanceRequestSchema>, options?: CallOptions) {
     return this.#call(this.#planner.validateInstance, request, options);
@@ -96,16 +101,33 @@ export class Client {
     return (await this.#call(this.#planner.startStudy, repeatable(request), options)).name;
   }
 
+  /** Stores a growth plan as a durable job, and returns the operation's name. */
+  async startGrow(request: Init<typeof api.StartGrowRequestSchema>, options?: CallOptions) {
+    return (await this.#call(this.#planner.startGrow, repeatable(request), options)).name;
+  }
+
+  /** Returns the equipment and paths behind one cell of a finished study. */
+  getCellDesign(request: Init<typeof api.GetCellDesignRequestSchema>, options?: CallOptions) {
+    return this.#call(this.#planner.getCellDesign, request, options);
+  }
+
   /** Returns an operation as it stands. */
   async get(name: string, options?: CallOptions): Promise<Update> {
     return unpack(await this.#call(this.#operations.getOperation, { name }, options));
   }
 
-  /** Yields the caller's operations. The timeout is for each page. */
-  async *operations(options?: CallOptions): AsyncGenerator<Update> {
+  /**
+   * Yields the caller's operations. The timeout is for each page. With `omitResults` the pages stay
+   * small. An operator can list those of `allCallers`, which always come without results.
+   */
+  async *operations(options: CallOptions & { omitResults?: boolean; allCallers?: boolean } = {}): AsyncGenerator<Update> {
+    const { omitResults, allCallers } = options;
     let pageToken = "";
     do {
-      const page = await this.#call(this.#operations.listOperations, { pageToken }, options);
+      const page =
+        omitResults || allCallers
+          ? await this.#call(this.#planner.listOperationSummaries, { pageToken, allCallers }, options)
+          : await this.#call(this.#operations.listOperations, { pageToken }, options);
       yield* page.operations.map((operation) => unpack(operation));
       pageToken = page.nextPageToken;
     } while (pageToken);

@@ -1,6 +1,6 @@
 import { ConnectError } from "@connectrpc/connect";
 
-import { BadRequestSchema } from "./generated/google/rpc/error_details_pb.js";
+import { BadRequestSchema, ErrorInfoSchema } from "./generated/google/rpc/error_details_pb.js";
 import type { Status } from "./generated/google/rpc/status_pb.js";
 
 /** A fault in a request: a path such as `instance.links[3].target`, and the cause. */
@@ -15,6 +15,11 @@ export function fieldErrors(error: unknown): FieldError[] {
     .findDetails(BadRequestSchema)
     .flatMap((details) => details.fieldViolations)
     .map(({ field, description }) => ({ field, description }));
+}
+
+/** Returns the server's stable word for the cause, such as "QUEUE_FULL"; "" if it gave none. */
+export function errorReason(error: unknown): string {
+  return ConnectError.from(error).findDetails(ErrorInfoSchema)[0]?.reason ?? "";
 }
 
 /** Returns a failed job's status as the error that a failed call would give. */

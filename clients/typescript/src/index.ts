@@ -1,10 +1,11 @@
 export { Code, ConnectError } from "@connectrpc/connect";
 export { type CallOptions, Client, type ClientOptions } from "./client.js";
-export { type FieldError, fieldErrors } from "./errors.js";
+export { errorReason, type FieldError, fieldErrors } from "./errors.js";
 export type { Update } from "./operations.js";
 export * from "./generated/meshwright/v1/design_pb.js";
 export * from "./generated/meshwright/v1/equipment_pb.js";
 export * from "./generated/meshwright/v1/evaluation_pb.js";
+export * from "./generated/meshwright/v1/growth_pb.js";
 export * from "./generated/meshwright/v1/importing_pb.js";
 export * from "./generated/meshwright/v1/instance_pb.js";
 export * from "./generated/meshwright/v1/operation_pb.js";

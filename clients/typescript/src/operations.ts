@@ -5,8 +5,13 @@ import type { ConnectError } from "@connectrpc/connect";
 import { jobError } from "./errors.js";
 import type { Operation } from "./generated/google/longrunning/operations_pb.js";
 import type { Design } from "./generated/meshwright/v1/design_pb.js";
+import type { Schedule } from "./generated/meshwright/v1/growth_pb.js";
 import { type OperationMetadata, OperationMetadataSchema } from "./generated/meshwright/v1/operation_pb.js";
-import { CompareResponseSchema, SolveResponseSchema } from "./generated/meshwright/v1/planner_service_pb.js";
+import {
+  CompareResponseSchema,
+  GrowResponseSchema,
+  SolveResponseSchema,
+} from "./generated/meshwright/v1/planner_service_pb.js";
 import type { Study } from "./generated/meshwright/v1/study_pb.js";
 
 /** An operation as it stands. */
@@ -18,6 +23,8 @@ export interface Update {
   design?: Design;
   /** A study's result once it is done. */
   study?: Study;
+  /** A growth plan's result once it is done. */
+  schedule?: Schedule;
   /** What cut the work short, other than the request's limits. */
   warnings: string[];
   /** Why the job failed, if it did. */
@@ -29,13 +36,15 @@ export function unpack({ name, done, metadata, result }: Operation, design?: Des
   const response = result.case === "response" ? result.value : undefined;
   const solved = response && anyUnpack(response, SolveResponseSchema);
   const compared = response && anyUnpack(response, CompareResponseSchema);
+  const grown = response && anyUnpack(response, GrowResponseSchema);
   return {
     name,
     done,
     metadata: (metadata && anyUnpack(metadata, OperationMetadataSchema)) ?? create(OperationMetadataSchema),
     design: solved?.design ?? design,
     study: compared?.study,
-    warnings: (solved ?? compared)?.warnings ?? [],
+    schedule: grown?.schedule,
+    warnings: (solved ?? compared ?? grown)?.warnings ?? [],
     error: result.case === "error" ? jobError(result.value) : undefined,
   };
 }

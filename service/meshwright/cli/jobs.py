@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,12 +11,14 @@ from meshwright.cli.compare import add_plan_arguments, plan_from
 from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
-from meshwright.cli.job_lines import job_table, result_lines, state_line
+from meshwright.cli.job_lines import REFERENCE, cell_table, job_table, result_lines, state_line
 from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.solve import EXIT_STATUSES
 from meshwright.cli.terminal import complain, say
 from meshwright.formats.loading import load_design, load_instance
+from meshwright.formats.refusal import refusal
 from meshwright.model.design import Design
+from meshwright.model.growth import Schedule
 from meshwright.model.study import Study
 from meshwright.server.remote_jobs import RemoteJobs
 
@@ -49,11 +52,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     listing = action("list", _list)
     listing.add_argument("--unfinished", action="store_true", help="leave out those that are done")
+    listing.add_argument("--all-callers", action="store_true", help="everyone's, for an operator")
     action("watch", _watch, named=True)
     fetch = action("fetch", _fetch, named=True)
     fetch.add_argument("--wait", action="store_true", help="wait until the job is done")
+    fetch.add_argument(
+        "--cell", type=_cell, metavar="N", help="of a study, get this cell's design; see `cells`"
+    )
     add_output_argument(fetch, "result")
     fetch.add_argument("--instance", metavar="FILE", help="the network, for any output but JSON")
+    action("cells", _cells, named=True)
     action("cancel", _cancel, named=True)
     action("delete", _delete, named=True)
 
@@ -88,7 +96,8 @@ def _submit_study(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus
 
 def _list(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
     """List your jobs, the newest first."""
-    say(job_table(jobs.all("done = false" if arguments.unfinished else "")))
+    operations = jobs.all("done = false" if arguments.unfinished else "", arguments.all_callers)
+    say(job_table(operations, with_callers=arguments.all_callers))
     return ExitStatus.OK
 
 
@@ -105,9 +114,23 @@ def _fetch(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
     if not operation.done:
         complain([state_line(operation), "Pass --wait, or cancel it to get the best so far."])
         return ExitStatus.NO_DESIGN
-    result = jobs.result(operation)
+    if arguments.cell is None:
+        result = jobs.result(operation)
+    else:
+        index = None if arguments.cell == REFERENCE else int(arguments.cell)
+        result = jobs.cell_design(arguments.name, index)
     write_outputs(arguments.output, result, instance)
     return _conclude(result)
+
+
+def _cells(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
+    """List the cells of a finished study, with their numbers for `fetch --cell`."""
+    operation = jobs.get(arguments.name)
+    study = jobs.result(operation) if operation.done else None
+    if not isinstance(study, Study):
+        raise refusal(arguments.name, "is not a finished study")
+    say(cell_table(study))
+    return ExitStatus.OK
 
 
 def _cancel(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
@@ -135,11 +158,17 @@ def _follow(jobs: RemoteJobs, name: str, show: Callable[[list[str]], None] | Non
     return news.operation
 
 
-def _conclude(result: Design | Study) -> ExitStatus:
+def _conclude(result: Design | Study | Schedule) -> ExitStatus:
     say(result_lines(result))
-    parts = [result] if isinstance(result, Design) else result.cells
+    parts = result.cells if isinstance(result, Study) else [result]
     statuses = {EXIT_STATUSES[part.status] for part in parts}
     return ExitStatus.OK if ExitStatus.OK in statuses else max(statuses)
+
+
+def _cell(text: str) -> str:
+    if text != REFERENCE and not re.fullmatch("[0-9]{1,9}", text):
+        raise argparse.ArgumentTypeError(f"must be a cell's number or {REFERENCE}, not {text!r}")
+    return text
 
 
 def _full_name(name: str) -> str:

@@ -17,3 +17,5 @@ JOBS_ENDED = Counter("meshwright_jobs_ended", "Jobs that this process let go of.
 JOBS_RECOVERED = Counter("meshwright_jobs_recovered", "Jobs queued again for a silent worker.")
 STORE_SOLVERS = Gauge("meshwright_store_solvers", "Job solvers of all the store's workers.")
 STORE_UP = Gauge("meshwright_store_up", "1 if the last write to the store succeeded.")
+REFUSALS = Counter("meshwright_refusals", "Calls turned away by a limit or for access.", ["reason"])
+HELD_BYTES = Gauge("meshwright_request_bytes", "The size of the requests that the server holds.")

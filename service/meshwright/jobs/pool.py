@@ -3,35 +3,53 @@
 import asyncio
 import logging
 import time
-from collections import deque
-
-from google.rpc import code_pb2
+from collections import Counter
+from dataclasses import dataclass
 
 from meshwright.jobs import metrics
+from meshwright.jobs.line import Line
 from meshwright.jobs.run import STOP_GRACE_SECONDS, Run, SolverLostError
 from meshwright.jobs.settings import MEBIBYTE
 from meshwright.jobs.solver_process import SolverProcess
-from meshwright.jobs.status import exhausted
+from meshwright.jobs.status import ErrorReason, passing
 from meshwright.jobs.tasks import Due, Finished, Ready, Update
 
 log = logging.getLogger(__name__)
 
 _SUPERVISION_SECONDS = 0.05
 _RESTART_SECONDS = 2.0
+_SPARE_AFTER_SECONDS = 1.0
+"""A caller who has waited this long with no child gets a spare. Short waits need none."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sharing:
+    """How callers share a pool. None means no limit.
+
+    Attributes:
+        max_waiting: The runs that may wait. A caller with less than its part of them gets in too.
+        max_held: The children that one caller may hold at a time.
+        spares: Further children, started at the first need, for callers who hold none.
+    """
+
+    max_waiting: int | None = None
+    max_held: int | None = None
+    spares: int = 0
 
 
 class Pool:
-    """Keeps `size` children alive, and gives each one run at a time, first come first served."""
+    """Keeps `size` children alive, and gives each one run at a time."""
 
     def __init__(
-        self, name: str, role: str, size: int, max_memory_mb: int, max_waiting: int | None = None
+        self, name: str, role: str, size: int, max_memory_mb: int, sharing: Sharing | None = None
     ) -> None:
         self.name, self.size = name, size
         self.warm = asyncio.Event()
-        self._role, self._max_waiting = role, max_waiting
+        self._role, self._sharing = role, sharing or Sharing()
         self._max_bytes = max_memory_mb * MEBIBYTE
         self._ready: set[SolverProcess] = set()
-        self._waiting: deque[Run] = deque()
+        self._waiting = Line()
+        self._spares_needed = asyncio.Event()
         self._duties: list[asyncio.Task[None]] = []
         self._typical_seconds = 1.0
         metrics.SOLVERS.labels(name, "busy").set_function(lambda: self.busy)
@@ -50,20 +68,25 @@ class Pool:
 
     def start(self, after: asyncio.Event | None = None) -> None:
         """Start the children. All but one wait for that one, so the kernels compile only once."""
-        self._duties = [asyncio.create_task(self._supervise())]
-        for index in range(self.size):
-            self._duties.append(asyncio.create_task(self._keep(self.warm if index else after)))
+        events = [self.warm if index else after for index in range(self.size)]
+        events += [self._spares_needed] * self._sharing.spares
+        self._duties = [asyncio.create_task(self._keep(event)) for event in events]
+        self._duties.append(asyncio.create_task(self._supervise()))
+
+    def check_room(self, caller: str) -> None:
+        """Refuse the caller if its next run could neither start nor wait."""
+        places, waiting = self._sharing.max_waiting, len(self._waiting)
+        if places is None or waiting < places + max(min(self.alive, self.size) - self.busy, 0):
+            return
+        if self._waiting.has_fair_share(caller, places):
+            turn = self._typical_seconds * (waiting + 1) / self.size
+            message = f"the server is busy, and {waiting} calls wait already"
+            raise passing(ErrorReason.SERVER_BUSY, message, min(max(turn, 0.1), 30.0))
 
     def submit(self, run: Run) -> Run:
         """Queue the run, or refuse it at once if too many wait."""
-        idle = self.alive - self.busy
-        if self._max_waiting is not None and len(self._waiting) >= self._max_waiting + idle:
-            turn = self._typical_seconds * (len(self._waiting) + 1) / self.size
-            raise exhausted(
-                f"the server is busy, and {len(self._waiting)} calls wait already",
-                retry_seconds=min(max(turn, 0.1), 30.0),
-            )
-        self._waiting.append(run)
+        self.check_room(run.caller)
+        self._waiting.add(run)
         self._dispatch()
         return run
 
@@ -79,23 +102,39 @@ class Pool:
         await asyncio.gather(*self._duties, return_exceptions=True)
 
     def _dispatch(self) -> None:
-        for solver in self._ready:
-            while solver.run is None and self._waiting:
-                run = self._waiting.popleft()
-                if not self._lapsed(run):
-                    solver.begin(run)
+        while run := self._next():
+            idle = next((solver for solver in self._ready if solver.run is None), None)
+            if idle is None:
+                if self.busy >= self.size:
+                    self._spares_needed.set()
+                return
+            self._waiting.serve(run)
+            if not self._lapsed(run):
+                idle.begin(run)
+
+    def _next(self) -> Run | None:
+        held = Counter(solver.run.caller for solver in self._ready if solver.run)
+        if held.total() < self.size:
+            most = self._sharing.max_held or self.size
+            return self._waiting.first(held, lambda run: held[run.caller] < most)
+        since = time.monotonic() - _SPARE_AFTER_SECONDS
+        return self._waiting.first(
+            held, lambda run: not held[run.caller] and run.created_at <= since
+        )
 
     @staticmethod
     def _lapsed(run: Run) -> bool:
         if time.monotonic() >= run.stop_at:
             cause = f"{run.warning or 'stopped'} while it waited for a free solver"
-            run.settle(error=SolverLostError(code_pb2.DEADLINE_EXCEEDED, cause))
+            run.settle(error=SolverLostError(ErrorReason.OUT_OF_TIME, cause))
         return run.result.done()
 
     async def _supervise(self) -> None:
         while True:
             await asyncio.sleep(_SUPERVISION_SECONDS)
-            self._waiting = deque(run for run in self._waiting if not self._lapsed(run))
+            for run in list(filter(self._lapsed, self._waiting)):
+                self._waiting.remove(run)
+            self._dispatch()
             for solver in self._ready:
                 solver.supervise(self._max_bytes)
 
@@ -108,9 +147,10 @@ class Pool:
                     continue
             except OSError as error:
                 log.error("cannot start a process", extra={"pool": self.name, "cause": str(error)})
-            while self._waiting and not self._ready:
+            if not self._ready:
                 cause = "no solver process starts; the server's log has the details"
-                self._waiting.popleft().settle(error=SolverLostError(code_pb2.UNAVAILABLE, cause))
+                for run in self._waiting:
+                    run.settle(error=SolverLostError(ErrorReason.SOLVER_DIED, cause))
             await asyncio.sleep(_RESTART_SECONDS)
 
     async def _serve(self, solver: SolverProcess) -> bool:
@@ -127,11 +167,12 @@ class Pool:
                 elif solver.run is not None:
                     self._hear(solver, solver.run, frame)
                     if bloated and solver.run is None and solver.resident_bytes() > bloated:
-                        solver.kill(SolverLostError(code_pb2.OK, "replaced to free its memory"))
+                        why = "replaced to free its memory"
+                        solver.kill(SolverLostError(ErrorReason.SOLVER_DIED, why))
                         break
                 self._dispatch()
         except asyncio.CancelledError:
-            solver.kill(SolverLostError(code_pb2.UNAVAILABLE, "the server is shutting down"))
+            solver.kill(SolverLostError(ErrorReason.SHUTTING_DOWN, "the server is shutting down"))
             raise
         finally:
             self._ready.discard(solver)

@@ -25,13 +25,16 @@ class Run:
     """One attempt at a task. Times are those of `time.monotonic`.
 
     Attributes:
+        caller: Whose share of the pool it counts against.
+        design: The best Design so far, or for growth the best Schedule, serialised.
         result: Ends with the task's result or a `StatusError`.
         stop_at: When the search must end, and `warning` why, unless the caller asked for it.
         kill_at: When a solver that has not answered is killed.
     """
 
-    def __init__(self, task: Task) -> None:
-        self.task = task
+    def __init__(self, task: Task, caller: str = "") -> None:
+        self.task, self.caller = task, caller
+        self.created_at = time.monotonic()
         self.result: asyncio.Future[Any] = asyncio.get_running_loop().create_future()
         self.progress: Progress | None = None
         self.design: bytes | None = None

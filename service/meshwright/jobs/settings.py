@@ -28,6 +28,9 @@ class JobSettings:
 
     data_dir: str = setting(_default_data_dir(), "FOLDER", "where SQLite keeps the jobs")
     database_url: str = setting("", "URL", "keep the jobs in PostgreSQL: postgresql://USER@HOST/DB")
+    database_connections: int = setting(
+        3, "N", "the most connections to PostgreSQL for a worker; a server has twice that", least=3
+    )
     job_solvers: int = setting(DEFAULT_SOLVERS, "N", "solver processes for jobs", least=0)
     max_job_seconds: float = setting(86400.0, "SECONDS", "the most time for one solve", least=0.1)
     max_job_memory_mb: int = setting(8192, "MIB", "the most memory for one solver process")

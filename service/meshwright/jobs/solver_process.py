@@ -9,12 +9,13 @@ import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from dataclasses import replace
 
 import psutil
-from google.rpc import code_pb2
 
 from meshwright.jobs.run import Run, SolverCrashedError, SolverLostError
 from meshwright.jobs.settings import MEBIBYTE
+from meshwright.jobs.status import ErrorReason
 from meshwright.jobs.tasks import FRAME_HEADER, Begin, Stop, pack
 
 
@@ -30,6 +31,8 @@ class SolverProcess:
         self.run: Run | None = None
         self._process = process
         self._reader, self._writer = streams
+        self._outbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self._sending = asyncio.create_task(self._send())
         self._told_to_stop = False
         self._killed_for: SolverLostError | None = None
 
@@ -70,7 +73,10 @@ class SolverProcess:
         )
         run.started_at = time.monotonic()
         self.run, self._told_to_stop = run, False
-        self._writer.write(pack(Begin(task, run.stop_at - run.started_at, run.warning)))
+        seconds = run.stop_at - run.started_at
+        begin = Begin(replace(task, request=b""), seconds, run.warning, len(task.request))
+        self._outbox.put_nowait(pack(begin))
+        self._outbox.put_nowait(task.request)
 
     def supervise(self, max_bytes: int) -> None:
         """Hold the child to its run's time and to the memory cap."""
@@ -79,13 +85,13 @@ class SolverProcess:
             return
         if self.resident_bytes() > max_bytes:
             cause = f"the solver passed the server's memory cap of {max_bytes // MEBIBYTE} MiB"
-            self.kill(SolverLostError(code_pb2.RESOURCE_EXHAUSTED, cause))
+            self.kill(SolverLostError(ErrorReason.SOLVER_OUT_OF_MEMORY, cause))
         elif now >= run.kill_at:
             cause = run.warning or "the solver did not stop in time, and was killed"
-            self.kill(SolverLostError(code_pb2.DEADLINE_EXCEEDED, cause))
+            self.kill(SolverLostError(ErrorReason.OUT_OF_TIME, cause))
         elif now >= run.stop_at and not self._told_to_stop:
             self._told_to_stop = True
-            self._writer.write(pack(Stop(run.warning)))
+            self._outbox.put_nowait(pack(Stop(run.warning)))
 
     def resident_bytes(self) -> int:
         """Return the child's memory in use."""
@@ -103,9 +109,21 @@ class SolverProcess:
 
     async def bury(self) -> SolverLostError:
         """Wait for the child's end, and return its cause."""
+        self._sending.cancel()
         self._writer.close()
         status = await self._process.wait()
         how = f"of signal {-status}" if status < 0 else f"with exit status {status}"
         return self._killed_for or SolverCrashedError(
-            code_pb2.UNAVAILABLE, f"the solver process died {how}", retry_seconds=1.0
+            ErrorReason.SOLVER_DIED, f"the solver process died {how}", retry_seconds=1.0
         )
+
+    async def _send(self) -> None:
+        with suppress(ConnectionError):
+            while True:
+                await self._write(await self._outbox.get())
+
+    async def _write(self, content: bytes) -> None:
+        """Write piece by piece: the transport copies what the socket does not take at once."""
+        for start in range(0, len(content), MEBIBYTE):
+            self._writer.write(content[start : start + MEBIBYTE])
+            await self._writer.drain()

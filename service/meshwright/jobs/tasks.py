@@ -23,11 +23,15 @@ class TaskKind(Enum):
     SOLVE = auto()
     EVALUATE = auto()
     COMPARE = auto()
+    GROW = auto()
     VALIDATE = auto()
     IMPORT = auto()
+    OPEN_LIVE = auto()
     ACCEPT_SOLVE = auto()
     ACCEPT_STUDY = auto()
+    ACCEPT_GROW = auto()
     SOLVE_CELL = auto()
+    ROUTE_CELL = auto()
     ASSEMBLE_STUDY = auto()
 
 
@@ -41,7 +45,10 @@ class Task:
         check_only: Refuse the request if it is invalid, and otherwise do nothing.
         position: Which of a study's scenarios to solve.
         seconds_spent: Time that earlier attempts have used of the time limit.
-        designs: The design to resume from, or those to assemble.
+        designs: The design or schedule to resume from, or the designs to assemble or route.
+        cell: The Cell that a design is wanted for.
+        max_bytes: The most that a compressed request may unpack to; None for a stored one.
+        live_step: If set, the request is a RunLiveRequest with the real one in this field.
     """
 
     kind: TaskKind
@@ -52,15 +59,22 @@ class Task:
     position: int = 0
     seconds_spent: float = 0.0
     designs: tuple[bytes, ...] = ()
+    cell: bytes = b""
+    max_bytes: int | None = None
+    live_step: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Begin:
-    """Parent to child: do this within `seconds`. `warning` is for a result that this cuts short."""
+    """Parent to child: do this within `seconds`. `warning` is for a result that this cuts short.
+
+    The task's request follows the frame as it is, which spares the parent two copies of it.
+    """
 
     task: Task
     seconds: float
     warning: str
+    request_bytes: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +115,7 @@ class Finished:
 
 @dataclass(frozen=True, slots=True)
 class Accepted:
-    """The result of checking a job: its SolveRequest or CompareRequest, and what to list it by."""
+    """The result of checking a job: the request of its direct call, and what to list it by."""
 
     request: bytes
     request_id: str

@@ -4,12 +4,12 @@ import hashlib
 import os
 import re
 import ssl
-from collections.abc import Callable
 from typing import Any
 
 import grpc
 
-from meshwright.jobs import metrics
+from meshwright.jobs.durable.operations import Caller
+from meshwright.jobs.status import ErrorReason, StatusError
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.server.addresses import Address
 from meshwright.server.secret_files import read_bytes, read_text
@@ -17,10 +17,9 @@ from meshwright.server.settings import ServerSettings
 
 TOKENS_VARIABLE = "MESHWRIGHT_TOKENS"
 _TOKEN = re.compile(r"[!-~]{16,}")
-_OPEN_SERVICE = "/grpc.health.v1.Health/"
 
 
-class Access(grpc.aio.ServerInterceptor):  # type: ignore[misc]
+class Access:
     """Admits calls by their token, before their request is read. TLS admits by certificate."""
 
     def __init__(self, settings: ServerSettings, address: Address) -> None:
@@ -34,38 +33,38 @@ class Access(grpc.aio.ServerInterceptor):  # type: ignore[misc]
                 "--tls-client-ca or --tokens-file. Pass --insecure to go without.",
             )
         self._by_certificate = bool(settings.tls_client_ca)
-        self.interceptors = [self] if self._callers else []
+        self._operators = {name.strip() for name in settings.operators.split(",")} - {""}
+        if self._operators and not known_callers:
+            raise _refusal("--operators", "needs --tokens-file or --tls-client-ca to know them by")
+        if self._callers and (strangers := self._operators - set(self._callers.values())):
+            raise _refusal("--operators", f"no token belongs to {', '.join(sorted(strangers))}")
 
-    def owner(self, context: Any) -> str:
-        """Return whose call this is; "" where the server does not tell callers apart."""
+    def caller(self, context: Any) -> Caller:
+        """Return whose call this is, or turn it away."""
         if self._callers:
-            return f"token:{self._caller(context.invocation_metadata())}"
-        if not self._by_certificate:
-            return ""
-        # By name, so that a renewed certificate keeps its operations.
-        facts = context.auth_context()
-        names = facts.get("x509_common_name") or sorted(context.peer_identities() or ())
-        name = b",".join(names or facts["x509_pem_cert"])
-        return "certificate:" + name.decode(errors="backslashreplace").replace("\0", "\\0")
+            means, name = "token", self._by_token(context.invocation_metadata())
+        elif self._by_certificate:
+            means, name = "certificate", _certified_name(context)
+        else:
+            return Caller("")
+        return Caller(f"{means}:{name}", name in self._operators)
 
-    async def intercept_service(self, continuation: Callable[..., Any], details: Any) -> Any:
-        """Return the call's handler, or one that turns it away."""
-        if details.method.startswith(_OPEN_SERVICE) or self._caller(details.invocation_metadata):
-            return await continuation(details)
-        metrics.CALLS.labels("any", "UNAUTHENTICATED").inc()
-        return grpc.stream_stream_rpc_method_handler(_turn_away)
-
-    def _caller(self, metadata: Any) -> str | None:
+    def _by_token(self, metadata: Any) -> str:
         header = next((value for key, value in metadata or () if key == "authorization"), "")
         scheme, _, token = header.partition(" ")
-        return (
-            self._callers.get(_fingerprint(token.strip())) if scheme.lower() == "bearer" else None
-        )
+        name = self._callers.get(_fingerprint(token.strip()))
+        if name is None or scheme.lower() != "bearer":
+            advice = 'send a known token as "authorization: Bearer TOKEN"'
+            raise StatusError(ErrorReason.TOKEN_UNKNOWN, advice)
+        return name
 
 
-async def _turn_away(_requests: Any, context: Any) -> None:
-    context.set_code(grpc.StatusCode.UNAUTHENTICATED)
-    context.set_details('send a known token as "authorization: Bearer TOKEN"')
+def _certified_name(context: Any) -> str:
+    """A caller goes by name, so that a renewed certificate keeps its operations."""
+    facts = context.auth_context()
+    names = facts.get("x509_common_name") or sorted(context.peer_identities() or ())
+    name = b",".join(names or facts["x509_pem_cert"])
+    return name.decode(errors="backslashreplace").replace("\0", "\\0")
 
 
 def _fingerprint(token: str) -> bytes:
@@ -86,6 +85,8 @@ def _load_tokens(path: str) -> dict[bytes, str]:
         words, place = line.split(), f"{source}, line {number}"
         if not words or words[0].startswith("#"):
             continue
+        if words[2:] and words[2].startswith("#"):  # a token itself may hold that sign
+            del words[2:]
         if len(words) != 2 or not words[0].isprintable() or not _TOKEN.fullmatch(words[1]):
             raise _refusal(place, "must be a caller's name and a token of 16 or more ASCII signs")
         if callers.setdefault(_fingerprint(words[1]), words[0]) != words[0]:

@@ -11,7 +11,14 @@ from google.rpc import error_details_pb2, status_pb2
 from meshwright.model.errors import InvalidInputError, Problem, SolverFaultError
 from meshwright.server.addresses import parse_address
 
-_CALLERS_FAULTS = {"INVALID_ARGUMENT", "UNAUTHENTICATED", "NOT_FOUND", "ALREADY_EXISTS"}
+_CALLERS_FAULTS = {
+    "INVALID_ARGUMENT",
+    "UNAUTHENTICATED",
+    "PERMISSION_DENIED",
+    "NOT_FOUND",
+    "ALREADY_EXISTS",
+    "FAILED_PRECONDITION",
+}
 
 
 @dataclass(frozen=True, slots=True)

@@ -55,7 +55,7 @@ async def work(settings: JobSettings, shutdown: Shutdown) -> None:
     worker = Worker(open_database(settings), settings)
     page = start_status_page(settings, lambda: worker.is_healthy)
     await worker.start(assembler=worker.pool)
-    log.info("working", extra={"worker": worker.queue.worker_id, "metrics": page})
+    log.info("working", extra={"worker": worker.name, "metrics": page})
     await shutdown.asked.wait()
     log.info("draining")
     await worker.drain(settings.drain_seconds, shutdown.hurry)

@@ -1,4 +1,4 @@
-"""A blocking client with the signatures of the local `plan`, `evaluate` and `compare`."""
+"""A blocking client with the signatures of the local `plan`, `evaluate`, `compare`, `grow`."""
 
 # ruff: noqa: B008  (the defaults are frozen)
 
@@ -13,6 +13,7 @@ from meshwright.formats.messages import from_message, to_message
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import GrowthPlan, Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits, Restoration, Scenario
@@ -89,6 +90,25 @@ class Remote:
         study: Study = self.unpack(response)
         return study
 
+    def grow(
+        self,
+        instance: Instance,
+        plan: GrowthPlan,
+        scenario: Scenario = Scenario(),
+        limits: Limits = Limits(),
+        monitor: Monitor | None = None,
+    ) -> Schedule:
+        """Return the cheapest schedule, or the best so far once `monitor.stop` is set."""
+        request = api.GrowRequest(
+            **request_fields(instance=instance, plan=plan, scenario=scenario, limits=limits)
+        )
+        if monitor is None:
+            response = self._call(self.planner.Grow, request)
+        else:
+            response = self._live(api.RunLiveRequest(grow=request), monitor)
+        schedule: Schedule = self.unpack(response)
+        return schedule
+
     def evaluate(
         self,
         instance: Instance,
@@ -117,12 +137,11 @@ class Remote:
             evaluation: Evaluation = from_message(call.result().evaluation)
         return evaluation
 
-    def unpack(self, response: api.SolveResponse | api.CompareResponse) -> Any:
-        """Return a response's design or study, and pass its warnings on."""
+    def unpack(self, response: Any) -> Any:
+        """Return a response's design, study or schedule, and pass its warnings on."""
         for warning in response.warnings:
             self.on_warning(warning)
-        is_solve = isinstance(response, api.SolveResponse)
-        return from_message(getattr(response, "design" if is_solve else "study"))
+        return from_message(getattr(response, response.DESCRIPTOR.fields_by_number[1].name))
 
     def _call(self, method: Any, request: Any) -> Any:
         with translated(self.server):
@@ -146,14 +165,13 @@ class Remote:
                         monitor.on_progress(from_message(response.progress))
                     elif response.HasField("design") and monitor.on_design:
                         monitor.on_design(from_message(response.design))
-                    elif response.WhichOneof("news") in ("solve", "compare"):
+                    elif response.WhichOneof("news") in ("solve", "compare", "grow"):
                         result = getattr(response, response.WhichOneof("news"))
                         break
                 else:
                     raise ServerError(f"{self.server}: the call ended without a result")
-                next(
-                    responses, None
-                )  # let the call end by itself, so it is not logged as cancelled
+                # Let the call end by itself, so that it is not logged as cancelled.
+                next(responses, None)
             finally:
                 over.set()
                 responses.cancel()

@@ -9,6 +9,7 @@ from google.longrunning import operations_pb2 as standard
 from google.longrunning.operations_pb2_grpc import OperationsStub
 
 from meshwright.model.design import Design
+from meshwright.model.growth import GrowthPlan, Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Limits, Scenario
 from meshwright.model.study import Study, StudyPlan
@@ -18,6 +19,7 @@ from meshwright.v1 import planner_service_pb2 as api
 from meshwright.v1.operation_pb2 import OperationMetadata
 
 _CALL_SECONDS = 300.0
+_RESPONSES = api.SolveResponse, api.CompareResponse, api.GrowResponse
 
 
 class RemoteJobs:
@@ -52,6 +54,29 @@ class RemoteJobs:
         request = api.StartStudyRequest(**parts, request_id=request_id or secrets.token_hex(8))
         return self._call(self._remote.planner.StartStudy, request)
 
+    def start_grow(
+        self,
+        instance: Instance,
+        plan: GrowthPlan,
+        scenario: Scenario = Scenario(),
+        limits: Limits = Limits(),
+        request_id: str = "",
+    ) -> Any:
+        """Submit a growth plan, and return its operation."""
+        parts = request_fields(instance=instance, plan=plan, scenario=scenario, limits=limits)
+        request = api.StartGrowRequest(**parts, request_id=request_id or secrets.token_hex(8))
+        return self._call(self._remote.planner.StartGrow, request)
+
+    def cell_design(self, name: str, cell: int | None) -> Design:
+        """Return the design of a finished study's cell by its index, or of its reference."""
+        request = api.GetCellDesignRequest(name=name, reference=True)
+        if cell is not None:
+            request.cell = cell
+        # Routing takes a solver, and as long as the study's own limits allow.
+        response = self._call(self._remote.planner.GetCellDesign, request, timeout=None)
+        design: Design = self._remote.unpack(response)
+        return design
+
     def get(self, name: str) -> Any:
         """Return an operation as it stands."""
         return self._call(self._operations.GetOperation, standard.GetOperationRequest(name=name))
@@ -64,11 +89,11 @@ class RemoteJobs:
         """Have the server forget an operation."""
         self._call(self._operations.DeleteOperation, standard.DeleteOperationRequest(name=name))
 
-    def all(self, condition: str = "") -> Iterator[Any]:
-        """Yield the caller's operations, the newest first."""
-        request = standard.ListOperationsRequest(filter=condition)
+    def all(self, condition: str = "", all_callers: bool = False) -> Iterator[Any]:
+        """Yield the caller's operations, or everyone's, the newest first and without results."""
+        request = api.ListOperationSummariesRequest(filter=condition, all_callers=all_callers)
         while True:
-            page = self._call(self._operations.ListOperations, request)
+            page = self._call(self._remote.planner.ListOperationSummaries, request)
             yield from page.operations
             if not page.next_page_token:
                 return
@@ -93,21 +118,21 @@ class RemoteJobs:
                 failing_since = failing_since or time.monotonic()
                 _pause_or_raise(error, failing_since + patience)
 
-    def result(self, operation: Any) -> Design | Study:
+    def result(self, operation: Any) -> Design | Study | Schedule:
         """Return the result of an operation that is done, or raise its error."""
         if operation.HasField("error"):
             raise error_from(operation.error, operation.name)
-        is_solve = operation.response.Is(api.SolveResponse.DESCRIPTOR)
-        kind = api.SolveResponse if is_solve else api.CompareResponse
-        result: Design | Study = self._remote.unpack(kind.FromString(operation.response.value))
+        kind = next(kind for kind in _RESPONSES if operation.response.Is(kind.DESCRIPTOR))
+        response = kind.FromString(operation.response.value)
+        result: Design | Study | Schedule = self._remote.unpack(response)
         return result
 
-    def _call(self, method: Any, request: Any) -> Any:
+    def _call(self, method: Any, request: Any, timeout: float | None = _CALL_SECONDS) -> Any:
         end = time.monotonic() + self._patience
         while True:
             try:
                 with translated(self._remote.server):
-                    return method(request, metadata=self._remote.metadata, timeout=_CALL_SECONDS)
+                    return method(request, metadata=self._remote.metadata, timeout=timeout)
             except ServerError as error:
                 _pause_or_raise(error, end)
 

@@ -6,22 +6,24 @@ from typing import Any
 
 import grpc
 from google.longrunning import operations_proto_pb2
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
 from meshwright.jobs.durable.database import open_database
 from meshwright.jobs.durable.operations import OperationStore
 from meshwright.jobs.durable.worker import DRAIN_GRACE_SECONDS, Worker, wait_until
-from meshwright.jobs.pool import Pool
+from meshwright.jobs.pool import Pool, Sharing
 from meshwright.jobs.settings import MEBIBYTE, JobSettings, RequestCaps
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.server.access import Access
 from meshwright.server.addresses import Address, parse_address
-from meshwright.server.calls import service_handler
+from meshwright.server.allowance import Allowance
+from meshwright.server.calls import Handler, Reception
 from meshwright.server.direct_calls import SHUTTING_DOWN, DirectCalls
+from meshwright.server.health import HEALTH, Health
+from meshwright.server.intake import Intake
 from meshwright.server.lifetime import Shutdown
 from meshwright.server.operation_calls import OperationCalls
-from meshwright.server.settings import ServerSettings
+from meshwright.server.reflection import reflection_handlers, reflection_services
+from meshwright.server.settings import CallerLimits, ServerSettings
 from meshwright.server.status_page import start_status_page
 from meshwright.v1 import planner_service_pb2
 
@@ -35,49 +37,61 @@ _HEALTH_SECONDS = 0.1
 class Server:
     """One `meshwright serve`."""
 
-    def __init__(self, settings: ServerSettings, jobs: JobSettings, caps: RequestCaps) -> None:
+    def __init__(
+        self, settings: ServerSettings, jobs: JobSettings, caps: RequestCaps, each: CallerLimits
+    ) -> None:
         self._jobs = jobs
         address = parse_address(settings.listen, "--listen")
         access = Access(settings, address)
-        self._grpc = grpc.aio.server(interceptors=access.interceptors, options=_options(settings))
+        intake = Intake(settings.max_message_mb * MEBIBYTE, settings.in_flight_bytes())
+        self._grpc = grpc.aio.server(options=_options(settings))
         self._address = _bind(self._grpc, address, access.credentials)
 
-        engine = open_database(jobs)
         memory, waiting = jobs.max_job_memory_mb, settings.max_waiting_calls
-        self._solvers = Pool("calls", "solver", settings.solvers, memory, waiting)
-        self._checkers = Pool("checks", "checker", settings.checkers, memory, waiting)
-        self._worker = Worker(engine, jobs)
-        self._direct = DirectCalls(self._solvers, self._checkers, caps, jobs.max_job_seconds)
-        store = OperationStore(engine, self._worker.queue, settings.max_queued_jobs)
-        operations = OperationCalls(store, self._worker, self._direct, settings.max_watchers)
+        sharing = Sharing(waiting, each.max_caller_solvers or None, settings.spare_solvers)
+        self._solvers = Pool("calls", "solver", settings.solvers, memory, sharing)
+        self._checkers = Pool("checks", "checker", settings.checkers, memory, Sharing(waiting))
+        calls = Allowance("calls", each.max_caller_calls)
+        self._direct = DirectCalls(self._solvers, self._checkers, caps, jobs.max_job_seconds, calls)
 
-        handlers = self._direct.handlers() | operations.handlers()
-        self._grpc.add_generic_rpc_handlers(
-            [service_handler(service, handlers, access) for service in (PLANNER, OPERATIONS)]
+        database = open_database(jobs)
+        self._worker = Worker(database, jobs)
+        store = OperationStore(
+            database.calls, self._worker.queue, settings.max_queued_jobs, each.max_caller_jobs
         )
-        self._health = health.aio.HealthServicer()
-        self._statuses: dict[str, bool] = {}
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._grpc)
-        names = PLANNER.full_name, OPERATIONS.full_name, health.SERVICE_NAME
-        reflection.enable_server_reflection([*names, reflection.SERVICE_NAME], self._grpc)
+        watchers = Allowance("watches and waits", each.max_caller_watchers, settings.max_watchers)
+        operations = OperationCalls(store, self._worker, self._direct, watchers)
+        self._health = Health()
+        self._offer(Reception(access, intake), self._direct.handlers() | operations.handlers())
+
+    def _offer(self, reception: Reception, handlers: dict[str, Handler]) -> None:
+        mirrors = reflection_services()
+        reflecting = reflection_handlers([PLANNER, OPERATIONS, HEALTH, *mirrors])
+        self._grpc.add_generic_rpc_handlers(
+            [
+                *(reception.service(service, handlers) for service in (PLANNER, OPERATIONS)),
+                reception.service(HEALTH, self._health.handlers(), is_open=True, is_routine=True),
+                *(reception.service(mirror, reflecting, is_routine=True) for mirror in mirrors),
+            ]
+        )
 
     async def run(self, shutdown: Shutdown) -> None:
         """Serve until asked to stop, then drain."""
-        page = start_status_page(self._jobs, lambda: self._statuses.get("", False))
+        page = start_status_page(self._jobs, lambda: self._health.serving.get("", False))
         self._solvers.start()
         self._checkers.start()
         await self._worker.start(assembler=self._checkers, after=self._solvers.warm)
-        await self._update_health()
+        self._update_health()
         await self._grpc.start()
-        facts = {"address": self._address, "metrics": page, "worker": self._worker.queue.worker_id}
+        facts = {"address": self._address, "metrics": page, "worker": self._worker.name}
         log.info("listening", extra=facts)
         while not shutdown.asked.is_set():
-            await self._update_health()
+            self._update_health()
             await asyncio.sleep(_HEALTH_SECONDS)
 
         log.info("draining")
         self._direct.draining = True
-        await self._update_health()
+        self._update_health()
         jobs_drained = self._worker.drain(self._jobs.drain_seconds, shutdown.hurry)
         await asyncio.gather(self._drain_calls(shutdown.hurry), jobs_drained)
         await self._grpc.stop(grace=1.0)
@@ -89,23 +103,16 @@ class Server:
         self._solvers.stop_all(SHUTTING_DOWN, DRAIN_GRACE_SECONDS)
         await wait_until(lambda: not direct.under_way, DRAIN_GRACE_SECONDS + 0.5)
 
-    async def _update_health(self) -> None:
+    def _update_health(self) -> None:
         worker = self._worker
         accepting = self._checkers.alive > 0 and not self._direct.draining
-        whole = accepting and self._solvers.alive > 0 and worker.is_healthy
+        solving = accepting and self._solvers.alive > 0
+        whole = solving and worker.is_healthy
         has_workers = worker.pool.alive > 0 or worker.leases.store_solvers > 0
-        statuses = {
-            "": whole,
-            PLANNER.full_name: whole,
-            OPERATIONS.full_name: accepting and worker.store_is_up and has_workers,
-        }
-        answers = health_pb2.HealthCheckResponse
-        for service, serving in statuses.items():
-            if serving != self._statuses.get(service):
-                await self._health.set(service, answers.SERVING if serving else answers.NOT_SERVING)
-        if whole != self._statuses.get("", False):
+        if whole != self._health.serving.get("", False):
             log.info("healthy" if whole else "not healthy")
-        self._statuses = statuses
+        queueing = accepting and worker.store_is_up and has_workers
+        self._health.update({"": whole, PLANNER.full_name: solving, OPERATIONS.full_name: queueing})
 
 
 def _options(settings: ServerSettings) -> list[tuple[str, int]]:
@@ -113,6 +120,9 @@ def _options(settings: ServerSettings) -> list[tuple[str, int]]:
         ("grpc.so_reuseport", 0),  # or a second server would silently share the port
         ("grpc.max_receive_message_length", min(settings.max_message_mb * MEBIBYTE, 2**31 - 1)),
         ("grpc.max_send_message_length", -1),
+        ("grpc.per_message_decompression", 0),  # see jobs/wire.py
+        # Probing lets each stream send megabytes that nobody has asked to read.
+        ("grpc.http2.bdp_probe", 0),
         # Pings find a caller whose machine has vanished, which frees its solver.
         ("grpc.keepalive_time_ms", 30_000),
         ("grpc.keepalive_timeout_ms", 20_000),

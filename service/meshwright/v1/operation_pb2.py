@@ -25,19 +25,19 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/operation.proto\x12\rmeshwright.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8c\x03\n\x11OperationMetadata\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.meshwright.v1.OperationKind\x12,\n\x05state\x18\x02 \x01(\x0e\x32\x1d.meshwright.v1.OperationState\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rinstance_name\x18\x04 \x01(\t\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10\x63\x61ncel_requested\x18\x07 \x01(\x08\x12)\n\x08progress\x18\x08 \x01(\x0b\x32\x17.meshwright.v1.Progress\x12\x17\n\x0f\x64\x65sign_revision\x18\t \x01(\x05\x12\x0e\n\x06solves\x18\n \x01(\x05\x12\x13\n\x0bsolves_done\x18\x0b \x01(\x05\x12\x10\n\x08restarts\x18\x0c \x01(\x05\"{\n\x08Progress\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0blower_bound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x0e\n\x0c_lower_boundB\x06\n\x04_gap*c\n\rOperationKind\x12\x1e\n\x1aOPERATION_KIND_UNSPECIFIED\x10\x00\x12\x18\n\x14OPERATION_KIND_SOLVE\x10\x01\x12\x18\n\x14OPERATION_KIND_STUDY\x10\x02*\xa0\x01\n\x0eOperationState\x12\x1f\n\x1bOPERATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16OPERATION_STATE_QUEUED\x10\x01\x12\x1b\n\x17OPERATION_STATE_RUNNING\x10\x02\x12\x18\n\x14OPERATION_STATE_DONE\x10\x03\x12\x1a\n\x16OPERATION_STATE_FAILED\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dmeshwright/v1/operation.proto\x12\rmeshwright.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9c\x03\n\x11OperationMetadata\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.meshwright.v1.OperationKind\x12,\n\x05state\x18\x02 \x01(\x0e\x32\x1d.meshwright.v1.OperationState\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rinstance_name\x18\x04 \x01(\t\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10\x63\x61ncel_requested\x18\x07 \x01(\x08\x12)\n\x08progress\x18\x08 \x01(\x0b\x32\x17.meshwright.v1.Progress\x12\x17\n\x0f\x64\x65sign_revision\x18\t \x01(\x05\x12\x0e\n\x06solves\x18\n \x01(\x05\x12\x13\n\x0bsolves_done\x18\x0b \x01(\x05\x12\x10\n\x08restarts\x18\x0c \x01(\x05\x12\x0e\n\x06\x63\x61ller\x18\r \x01(\t\"{\n\x08Progress\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0blower_bound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x0e\n\x0c_lower_boundB\x06\n\x04_gap*|\n\rOperationKind\x12\x1e\n\x1aOPERATION_KIND_UNSPECIFIED\x10\x00\x12\x18\n\x14OPERATION_KIND_SOLVE\x10\x01\x12\x18\n\x14OPERATION_KIND_STUDY\x10\x02\x12\x17\n\x13OPERATION_KIND_GROW\x10\x03*\xa0\x01\n\x0eOperationState\x12\x1f\n\x1bOPERATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16OPERATION_STATE_QUEUED\x10\x01\x12\x1b\n\x17OPERATION_STATE_RUNNING\x10\x02\x12\x18\n\x14OPERATION_STATE_DONE\x10\x03\x12\x1a\n\x16OPERATION_STATE_FAILED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.operation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OPERATIONKIND']._serialized_start=605
-  _globals['_OPERATIONKIND']._serialized_end=704
-  _globals['_OPERATIONSTATE']._serialized_start=707
-  _globals['_OPERATIONSTATE']._serialized_end=867
+  _globals['_OPERATIONKIND']._serialized_start=621
+  _globals['_OPERATIONKIND']._serialized_end=745
+  _globals['_OPERATIONSTATE']._serialized_start=748
+  _globals['_OPERATIONSTATE']._serialized_end=908
   _globals['_OPERATIONMETADATA']._serialized_start=82
-  _globals['_OPERATIONMETADATA']._serialized_end=478
-  _globals['_PROGRESS']._serialized_start=480
-  _globals['_PROGRESS']._serialized_end=603
+  _globals['_OPERATIONMETADATA']._serialized_end=494
+  _globals['_PROGRESS']._serialized_start=496
+  _globals['_PROGRESS']._serialized_end=619
 # @@protoc_insertion_point(module_scope)

@@ -32,7 +32,8 @@ class PlannerServiceStub:
 
     "Infeasible" and "out of time" are results, not errors. Bad input gets INVALID_ARGUMENT with a
     `google.rpc.BadRequest`; so does a field or an enum value that the server does not know. A full
-    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`.
+    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`. Errors carry a
+    `google.rpc.ErrorInfo` in the domain `meshwright`, whose `reason` is stable.
     """
 
     def __init__(self, channel):
@@ -86,6 +87,26 @@ class PlannerServiceStub:
                 request_serializer=meshwright_dot_v1_dot_planner__service__pb2.WatchOperationRequest.SerializeToString,
                 response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.WatchOperationResponse.FromString,
                 _registered_method=True)
+        self.Grow = channel.unary_unary(
+                '/meshwright.v1.PlannerService/Grow',
+                request_serializer=meshwright_dot_v1_dot_planner__service__pb2.GrowRequest.SerializeToString,
+                response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.GrowResponse.FromString,
+                _registered_method=True)
+        self.StartGrow = channel.unary_unary(
+                '/meshwright.v1.PlannerService/StartGrow',
+                request_serializer=meshwright_dot_v1_dot_planner__service__pb2.StartGrowRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.ListOperationSummaries = channel.unary_unary(
+                '/meshwright.v1.PlannerService/ListOperationSummaries',
+                request_serializer=meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesRequest.SerializeToString,
+                response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesResponse.FromString,
+                _registered_method=True)
+        self.GetCellDesign = channel.unary_unary(
+                '/meshwright.v1.PlannerService/GetCellDesign',
+                request_serializer=meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignRequest.SerializeToString,
+                response_deserializer=meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignResponse.FromString,
+                _registered_method=True)
 
 
 class PlannerServiceServicer:
@@ -94,7 +115,8 @@ class PlannerServiceServicer:
 
     "Infeasible" and "out of time" are results, not errors. Bad input gets INVALID_ARGUMENT with a
     `google.rpc.BadRequest`; so does a field or an enum value that the server does not know. A full
-    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`.
+    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`. Errors carry a
+    `google.rpc.ErrorInfo` in the domain `meshwright`, whose `reason` is stable.
     """
 
     def Solve(self, request, context):
@@ -120,8 +142,8 @@ class PlannerServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def RunLive(self, request_iterator, context):
-        """Solve or Compare with live progress and a way to stop early, for callers with a person waiting.
-        Nothing is stored: the work ends with the call.
+        """Solve, Compare or Grow with live progress and a way to stop early, for callers with a person
+        waiting. Nothing is stored: the work ends with the call.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -162,6 +184,37 @@ class PlannerServiceServicer:
     def WatchOperation(self, request, context):
         """Streams an operation: at once as it stands, then after each change, until it is done. Every
         message is complete in itself, so after a lost connection just call again, on any server.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Grow(self, request, context):
+        """Plans several periods together. With a deadline, it returns the best schedule just before it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StartGrow(self, request, context):
+        """Stores a Grow as a durable job.
+        buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
+        buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOperationSummaries(self, request, context):
+        """Lists operations as `ListOperations` does, but without their responses, so that a page stays
+        small whatever they hold. An operator can list those of all callers.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCellDesign(self, request, context):
+        """Returns the equipment and paths behind one cell of a study that StartStudy has finished.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -215,6 +268,26 @@ def add_PlannerServiceServicer_to_server(servicer, server):
                     request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.WatchOperationRequest.FromString,
                     response_serializer=meshwright_dot_v1_dot_planner__service__pb2.WatchOperationResponse.SerializeToString,
             ),
+            'Grow': grpc.unary_unary_rpc_method_handler(
+                    servicer.Grow,
+                    request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.GrowRequest.FromString,
+                    response_serializer=meshwright_dot_v1_dot_planner__service__pb2.GrowResponse.SerializeToString,
+            ),
+            'StartGrow': grpc.unary_unary_rpc_method_handler(
+                    servicer.StartGrow,
+                    request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.StartGrowRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'ListOperationSummaries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOperationSummaries,
+                    request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesRequest.FromString,
+                    response_serializer=meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesResponse.SerializeToString,
+            ),
+            'GetCellDesign': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCellDesign,
+                    request_deserializer=meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignRequest.FromString,
+                    response_serializer=meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'meshwright.v1.PlannerService', rpc_method_handlers)
@@ -229,7 +302,8 @@ class PlannerService:
 
     "Infeasible" and "out of time" are results, not errors. Bad input gets INVALID_ARGUMENT with a
     `google.rpc.BadRequest`; so does a field or an enum value that the server does not know. A full
-    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`.
+    server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`. Errors carry a
+    `google.rpc.ErrorInfo` in the domain `meshwright`, whose `reason` is stable.
     """
 
     @staticmethod
@@ -465,6 +539,114 @@ class PlannerService:
             '/meshwright.v1.PlannerService/WatchOperation',
             meshwright_dot_v1_dot_planner__service__pb2.WatchOperationRequest.SerializeToString,
             meshwright_dot_v1_dot_planner__service__pb2.WatchOperationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Grow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/meshwright.v1.PlannerService/Grow',
+            meshwright_dot_v1_dot_planner__service__pb2.GrowRequest.SerializeToString,
+            meshwright_dot_v1_dot_planner__service__pb2.GrowResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StartGrow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/meshwright.v1.PlannerService/StartGrow',
+            meshwright_dot_v1_dot_planner__service__pb2.StartGrowRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOperationSummaries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/meshwright.v1.PlannerService/ListOperationSummaries',
+            meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesRequest.SerializeToString,
+            meshwright_dot_v1_dot_planner__service__pb2.ListOperationSummariesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCellDesign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/meshwright.v1.PlannerService/GetCellDesign',
+            meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignRequest.SerializeToString,
+            meshwright_dot_v1_dot_planner__service__pb2.GetCellDesignResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -95,7 +95,12 @@ def test_tokens(services, tls, tmp_path):
 
 
 def test_client_certificates(services, tls, tmp_path):
-    server = services.start("serve", tls_client_ca=tmp_path / "ca.pem", **tls).ready()
+    before = services.start("serve", data_dir=tmp_path, job_solvers=0)
+    with Remote(before.address) as anyone:
+        earlier = RemoteJobs(anyone).start_solve(triangle()).name
+    before.kill()
+    flags = {"tls_client_ca": tmp_path / "ca.pem", "operators": "olga"}
+    server = services.start("serve", **flags, **tls).ready()
 
     def caller(name, issuer=AUTHORITY):
         own = Identity(name, issuer)
@@ -104,6 +109,9 @@ def test_client_certificates(services, tls, tmp_path):
 
     with caller("alice") as alice, caller("alice") as renewed, caller("bob") as bob:
         assert_kept_apart(alice, renewed, bob)
+    with caller("olga") as operator:
+        assert earlier in [each.name for each in RemoteJobs(operator).all(all_callers=True)]
+        assert outcome(RemoteJobs(operator), earlier).cost == 300
     anonymous = Remote(server.address, Credentials(authority=AUTHORITY.certificate))
     for stranger in caller("alice", Identity("authority")), anonymous, Remote(server.address):
         with stranger, pytest.raises(ServerError, match="UNAVAILABLE"):

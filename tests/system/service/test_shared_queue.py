@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import psycopg
 import pytest
 
 from meshwright.model.scenario import FailureKind, Limits, Restoration
@@ -30,7 +31,7 @@ def holder(workers, name, attempt):
     )[0]
 
 
-def test_each_worker_takes_as_many_cells_as_it_has_solvers(services, shared, remote):
+def test_each_worker_takes_as_many_cells_as_it_has_solvers(services, postgres, shared, remote):
     assert serves(remote)
     assert not serves(remote, OPERATIONS), "no process could run a job"
     small, large = (services.start("worker", job_solvers=count, **shared) for count in (1, 2))
@@ -47,6 +48,10 @@ def test_each_worker_takes_as_many_cells_as_it_has_solvers(services, shared, rem
 
     study = outcome(jobs, jobs.start_study(triangle(), plan).name)
     assert [cell.cost for cell in study.cells] == [300, 600, 900, 1200]
+    sessions = "SELECT application_name, count(*) FROM pg_stat_activity GROUP BY 1"
+    connections = dict(postgres.execute(sessions))
+    counts = [connections[f"meshwright {service.name}"] for service in services.started]
+    assert counts[0] <= 6 and max(counts[1:]) <= 3
 
 
 def test_two_servers_make_one_operation_of_a_request_id(services, shared, remote):
@@ -80,6 +85,46 @@ def test_a_job_outlives_a_killed_a_frozen_and_a_drained_worker(services, shared,
     assert_best_so_far(outcome(jobs, name), at_most=cost)
     assert metadata_of(jobs.get(name)).restarts == 3
     eventually(lambda: sum(len(s.events("operation ended")) for s in services.started) == 1)
+
+
+@pytest.mark.parametrize("table", ["meshwright_workers", "meshwright_jobs"])
+def test_a_worker_that_freezes_in_a_write_holds_nobody_up(
+    services, postgres, shared, remote, table
+):
+    frozen, jobs = services.start("worker", **shared), RemoteJobs(remote)
+    name = jobs.start_solve(endless()).name
+    cost = stored_cost(jobs, name)
+    other = services.start("worker", **shared).ready()
+    sessions = f"FROM pg_stat_activity WHERE application_name = 'meshwright {frozen.name}'"
+    own_row = f"WHERE id = '{frozen.name}'" if table == "meshwright_workers" else ""
+    with psycopg.connect(shared["database_url"]) as holder_of_the_row:
+        holder_of_the_row.execute(f"SELECT FROM {table} {own_row} FOR UPDATE")
+        eventually(lambda: postgres.execute(f"SELECT 1 {sessions} AND wait_event_type = 'Lock'"))
+        frozen.process.suspend()  # its UPDATE now gets the lock, and nobody hears of it
+
+    def taken_over():
+        assert serves(remote) and other.is_healthy()
+        return other.events("job started", operation=name, attempt=2)
+
+    eventually(taken_over)
+    eventually(lambda: not postgres.execute(f"SELECT 1 {sessions}"))
+    jobs.cancel(name)
+    assert_best_so_far(outcome(jobs, name), at_most=cost)
+    assert other.terminate() == 0
+    frozen.process.resume()
+    assert outcome(jobs, jobs.start_solve(triangle()).name).cost == 300, "it works again"
+
+
+def test_a_lock_that_is_never_let_go_fails_only_the_calls_that_need_it(shared, remote):
+    jobs = RemoteJobs(remote, patience=0)
+    name = jobs.start_solve(triangle()).name
+    with psycopg.connect(shared["database_url"]) as stranger:
+        stranger.execute("SELECT FROM meshwright_operations FOR UPDATE")
+        with pytest.raises(ServerError, match="UNAVAILABLE"):
+            jobs.delete(name)
+        assert serves(remote)
+        jobs.delete(jobs.start_solve(triangle()).name)
+    jobs.delete(name)
 
 
 def test_cancelling_needs_no_live_worker(services, shared, remote):
@@ -118,6 +163,7 @@ def test_a_database_restart_interrupts_no_solve(services, postgres, shared, remo
         eventually(lambda: not serves(remote) and not worker.is_healthy())
         with pytest.raises(ServerError, match="UNAVAILABLE"):
             jobs.start_solve(triangle())
+        assert serves(remote, "meshwright.v1.PlannerService")
         assert remote.solve(triangle()).cost == 300
         eventually(lambda: worker.events("store failed; trying again"))  # it has a result to store
     finally:

@@ -30,6 +30,8 @@ class _OperationKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Operati
     """StartSolve. The response is a SolveResponse."""
     OPERATION_KIND_STUDY: _OperationKind.ValueType  # 2
     """StartStudy. The response is a CompareResponse."""
+    OPERATION_KIND_GROW: _OperationKind.ValueType  # 3
+    """StartGrow. The response is a GrowResponse."""
 
 class OperationKind(_OperationKind, metaclass=_OperationKindEnumTypeWrapper):
     """The call that started an operation."""
@@ -40,6 +42,8 @@ OPERATION_KIND_SOLVE: OperationKind.ValueType  # 1
 """StartSolve. The response is a SolveResponse."""
 OPERATION_KIND_STUDY: OperationKind.ValueType  # 2
 """StartStudy. The response is a CompareResponse."""
+OPERATION_KIND_GROW: OperationKind.ValueType  # 3
+"""StartGrow. The response is a GrowResponse."""
 Global___OperationKind: _TypeAlias = OperationKind  # noqa: Y015
 
 class _OperationState:
@@ -92,6 +96,7 @@ class OperationMetadata(_message.Message):
     SOLVES_FIELD_NUMBER: _builtins.int
     SOLVES_DONE_FIELD_NUMBER: _builtins.int
     RESTARTS_FIELD_NUMBER: _builtins.int
+    CALLER_FIELD_NUMBER: _builtins.int
     kind: Global___OperationKind.ValueType
     """The call that started it, which fixes the type of its response."""
     state: Global___OperationState.ValueType
@@ -110,6 +115,8 @@ class OperationMetadata(_message.Message):
     """The number of those that have ended."""
     restarts: _builtins.int
     """The number of times that a solve was taken up again after its worker stopped or crashed."""
+    caller: _builtins.str
+    """Whose it is: `token:NAME` or `certificate:NAME`. Empty: its server did not tell callers apart."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp:
         """When it was accepted."""
@@ -120,7 +127,7 @@ class OperationMetadata(_message.Message):
 
     @_builtins.property
     def progress(self) -> Global___Progress:
-        """The best cost and bound of a solve. Absent for a study."""
+        """The best cost and bound of a solve or a growth plan. Absent for a study."""
 
     def __init__(
         self,
@@ -137,10 +144,11 @@ class OperationMetadata(_message.Message):
         solves: _builtins.int = ...,
         solves_done: _builtins.int = ...,
         restarts: _builtins.int = ...,
+        caller: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_requested", b"cancel_requested", "create_time", b"create_time", "design_revision", b"design_revision", "end_time", b"end_time", "instance_name", b"instance_name", "kind", b"kind", "progress", b"progress", "request_id", b"request_id", "restarts", b"restarts", "solves", b"solves", "solves_done", b"solves_done", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["caller", b"caller", "cancel_requested", b"cancel_requested", "create_time", b"create_time", "design_revision", b"design_revision", "end_time", b"end_time", "instance_name", b"instance_name", "kind", b"kind", "progress", b"progress", "request_id", b"request_id", "restarts", b"restarts", "solves", b"solves", "solves_done", b"solves_done", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -26,6 +26,7 @@ from google.longrunning import operations_pb2 as google_dot_longrunning_dot_oper
 from meshwright_client.v1 import design_pb2 as meshwright_dot_v1_dot_design__pb2
 from meshwright_client.v1 import equipment_pb2 as meshwright_dot_v1_dot_equipment__pb2
 from meshwright_client.v1 import evaluation_pb2 as meshwright_dot_v1_dot_evaluation__pb2
+from meshwright_client.v1 import growth_pb2 as meshwright_dot_v1_dot_growth__pb2
 from meshwright_client.v1 import importing_pb2 as meshwright_dot_v1_dot_importing__pb2
 from meshwright_client.v1 import instance_pb2 as meshwright_dot_v1_dot_instance__pb2
 from meshwright_client.v1 import operation_pb2 as meshwright_dot_v1_dot_operation__pb2
@@ -33,7 +34,7 @@ from meshwright_client.v1 import scenario_pb2 as meshwright_dot_v1_dot_scenario_
 from meshwright_client.v1 import study_pb2 as meshwright_dot_v1_dot_study__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#meshwright/v1/planner_service.proto\x12\rmeshwright.v1\x1a#google/longrunning/operations.proto\x1a\x1ameshwright/v1/design.proto\x1a\x1dmeshwright/v1/equipment.proto\x1a\x1emeshwright/v1/evaluation.proto\x1a\x1dmeshwright/v1/importing.proto\x1a\x1cmeshwright/v1/instance.proto\x1a\x1dmeshwright/v1/operation.proto\x1a\x1cmeshwright/v1/scenario.proto\x1a\x19meshwright/v1/study.proto\"\xb1\x01\n\x0cSolveRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12$\n\x05start\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Design\"H\n\rSolveResponse\x12%\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xb5\x01\n\x0f\x45valuateRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Limits\"A\n\x10\x45valuateResponse\x12-\n\nevaluation\x18\x01 \x01(\x0b\x32\x19.meshwright.v1.Evaluation\"\x8a\x01\n\x0e\x43ompareRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12&\n\x04plan\x18\x02 \x01(\x0b\x32\x18.meshwright.v1.StudyPlan\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\"H\n\x0f\x43ompareResponse\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.meshwright.v1.Study\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\x9e\x01\n\x0eRunLiveRequest\x12,\n\x05solve\x18\x01 \x01(\x0b\x32\x1b.meshwright.v1.SolveRequestH\x00\x12\x30\n\x07\x63ompare\x18\x02 \x01(\x0b\x32\x1d.meshwright.v1.CompareRequestH\x00\x12\x0e\n\x04stop\x18\x03 \x01(\x08H\x00\x12\x14\n\x0csend_designs\x18\x04 \x01(\x08\x42\x06\n\x04step\"\xd1\x01\n\x0fRunLiveResponse\x12+\n\x08progress\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.ProgressH\x00\x12\'\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.DesignH\x00\x12-\n\x05solve\x18\x03 \x01(\x0b\x32\x1c.meshwright.v1.SolveResponseH\x00\x12\x31\n\x07\x63ompare\x18\x04 \x01(\x0b\x32\x1e.meshwright.v1.CompareResponseH\x00\x42\x06\n\x04news\"o\n\x17ValidateInstanceRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\"D\n\x18ValidateInstanceResponse\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.meshwright.v1.Problem\"-\n\x07Problem\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"k\n\x15ImportInstanceRequest\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Source\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.meshwright.v1.ImportOptions\"\xbd\x01\n\x16ImportInstanceResponse\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12\x0f\n\x07origins\x18\x04 \x03(\t\x12*\n\x08\x65xisting\x18\x05 \x01(\x0b\x32\x18.meshwright.v1.Equipment\"\xca\x01\n\x11StartSolveRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12$\n\x05start\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x12\n\nrequest_id\x18\x05 \x01(\t\"\xa1\x01\n\x11StartStudyRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12&\n\x04plan\x18\x02 \x01(\x0b\x32\x18.meshwright.v1.StudyPlan\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"Z\n\x15WatchOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1d\n\x15known_design_revision\x18\x02 \x01(\x05\x12\x14\n\x0comit_designs\x18\x03 \x01(\x08\"q\n\x16WatchOperationResponse\x12\x30\n\toperation\x18\x01 \x01(\x0b\x32\x1d.google.longrunning.Operation\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design2\xcc\x06\n\x0ePlannerService\x12\x42\n\x05Solve\x12\x1b.meshwright.v1.SolveRequest\x1a\x1c.meshwright.v1.SolveResponse\x12K\n\x08\x45valuate\x12\x1e.meshwright.v1.EvaluateRequest\x1a\x1f.meshwright.v1.EvaluateResponse\x12H\n\x07\x43ompare\x12\x1d.meshwright.v1.CompareRequest\x1a\x1e.meshwright.v1.CompareResponse\x12L\n\x07RunLive\x12\x1d.meshwright.v1.RunLiveRequest\x1a\x1e.meshwright.v1.RunLiveResponse(\x01\x30\x01\x12\x63\n\x10ValidateInstance\x12&.meshwright.v1.ValidateInstanceRequest\x1a\'.meshwright.v1.ValidateInstanceResponse\x12]\n\x0eImportInstance\x12$.meshwright.v1.ImportInstanceRequest\x1a%.meshwright.v1.ImportInstanceResponse\x12t\n\nStartSolve\x12 .meshwright.v1.StartSolveRequest\x1a\x1d.google.longrunning.Operation\"%\xca\x41\"\n\rSolveResponse\x12\x11OperationMetadata\x12v\n\nStartStudy\x12 .meshwright.v1.StartStudyRequest\x1a\x1d.google.longrunning.Operation\"\'\xca\x41$\n\x0f\x43ompareResponse\x12\x11OperationMetadata\x12_\n\x0eWatchOperation\x12$.meshwright.v1.WatchOperationRequest\x1a%.meshwright.v1.WatchOperationResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#meshwright/v1/planner_service.proto\x12\rmeshwright.v1\x1a#google/longrunning/operations.proto\x1a\x1ameshwright/v1/design.proto\x1a\x1dmeshwright/v1/equipment.proto\x1a\x1emeshwright/v1/evaluation.proto\x1a\x1ameshwright/v1/growth.proto\x1a\x1dmeshwright/v1/importing.proto\x1a\x1cmeshwright/v1/instance.proto\x1a\x1dmeshwright/v1/operation.proto\x1a\x1cmeshwright/v1/scenario.proto\x1a\x19meshwright/v1/study.proto\"\xb1\x01\n\x0cSolveRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12$\n\x05start\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Design\"H\n\rSolveResponse\x12%\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xca\x01\n\x0f\x45valuateRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12\x13\n\x0b\x61s_designed\x18\x05 \x01(\x08\"A\n\x10\x45valuateResponse\x12-\n\nevaluation\x18\x01 \x01(\x0b\x32\x19.meshwright.v1.Evaluation\"\x8a\x01\n\x0e\x43ompareRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12&\n\x04plan\x18\x02 \x01(\x0b\x32\x18.meshwright.v1.StudyPlan\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\"H\n\x0f\x43ompareResponse\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.meshwright.v1.Study\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xca\x01\n\x0eRunLiveRequest\x12,\n\x05solve\x18\x01 \x01(\x0b\x32\x1b.meshwright.v1.SolveRequestH\x00\x12\x30\n\x07\x63ompare\x18\x02 \x01(\x0b\x32\x1d.meshwright.v1.CompareRequestH\x00\x12\x0e\n\x04stop\x18\x03 \x01(\x08H\x00\x12*\n\x04grow\x18\x05 \x01(\x0b\x32\x1a.meshwright.v1.GrowRequestH\x00\x12\x14\n\x0csend_designs\x18\x04 \x01(\x08\x42\x06\n\x04step\"\xfe\x01\n\x0fRunLiveResponse\x12+\n\x08progress\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.ProgressH\x00\x12\'\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.DesignH\x00\x12-\n\x05solve\x18\x03 \x01(\x0b\x32\x1c.meshwright.v1.SolveResponseH\x00\x12\x31\n\x07\x63ompare\x18\x04 \x01(\x0b\x32\x1e.meshwright.v1.CompareResponseH\x00\x12+\n\x04grow\x18\x05 \x01(\x0b\x32\x1b.meshwright.v1.GrowResponseH\x00\x42\x06\n\x04news\"o\n\x17ValidateInstanceRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\"D\n\x18ValidateInstanceResponse\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.meshwright.v1.Problem\"-\n\x07Problem\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"k\n\x15ImportInstanceRequest\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Source\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.meshwright.v1.ImportOptions\"\xbd\x01\n\x16ImportInstanceResponse\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12\x0f\n\x07origins\x18\x04 \x03(\t\x12*\n\x08\x65xisting\x18\x05 \x01(\x0b\x32\x18.meshwright.v1.Equipment\"\xca\x01\n\x11StartSolveRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12)\n\x08scenario\x18\x02 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12$\n\x05start\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x12\n\nrequest_id\x18\x05 \x01(\t\"\xa1\x01\n\x11StartStudyRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12&\n\x04plan\x18\x02 \x01(\x0b\x32\x18.meshwright.v1.StudyPlan\x12%\n\x06limits\x18\x03 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"Z\n\x15WatchOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1d\n\x15known_design_revision\x18\x02 \x01(\x05\x12\x14\n\x0comit_designs\x18\x03 \x01(\x08\"q\n\x16WatchOperationResponse\x12\x30\n\toperation\x18\x01 \x01(\x0b\x32\x1d.google.longrunning.Operation\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design\"\xb3\x01\n\x0bGrowRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12\'\n\x04plan\x18\x02 \x01(\x0b\x32\x19.meshwright.v1.GrowthPlan\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Limits\"K\n\x0cGrowResponse\x12)\n\x08schedule\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Schedule\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xcc\x01\n\x10StartGrowRequest\x12)\n\x08instance\x18\x01 \x01(\x0b\x32\x17.meshwright.v1.Instance\x12\'\n\x04plan\x18\x02 \x01(\x0b\x32\x19.meshwright.v1.GrowthPlan\x12)\n\x08scenario\x18\x03 \x01(\x0b\x32\x17.meshwright.v1.Scenario\x12%\n\x06limits\x18\x04 \x01(\x0b\x32\x15.meshwright.v1.Limits\x12\x12\n\nrequest_id\x18\x05 \x01(\t\"k\n\x1dListOperationSummariesRequest\x12\x0e\n\x06\x66ilter\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x13\n\x0b\x61ll_callers\x18\x04 \x01(\x08\"l\n\x1eListOperationSummariesResponse\x12\x31\n\noperations\x18\x01 \x03(\x0b\x32\x1d.google.longrunning.Operation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"R\n\x14GetCellDesignRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x04\x63\x65ll\x18\x02 \x01(\x05H\x00\x12\x13\n\treference\x18\x03 \x01(\x08H\x00\x42\x07\n\x05which\"P\n\x15GetCellDesignResponse\x12%\n\x06\x64\x65sign\x18\x01 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x10\n\x08warnings\x18\x02 \x03(\t2\xd3\t\n\x0ePlannerService\x12\x42\n\x05Solve\x12\x1b.meshwright.v1.SolveRequest\x1a\x1c.meshwright.v1.SolveResponse\x12K\n\x08\x45valuate\x12\x1e.meshwright.v1.EvaluateRequest\x1a\x1f.meshwright.v1.EvaluateResponse\x12H\n\x07\x43ompare\x12\x1d.meshwright.v1.CompareRequest\x1a\x1e.meshwright.v1.CompareResponse\x12L\n\x07RunLive\x12\x1d.meshwright.v1.RunLiveRequest\x1a\x1e.meshwright.v1.RunLiveResponse(\x01\x30\x01\x12\x63\n\x10ValidateInstance\x12&.meshwright.v1.ValidateInstanceRequest\x1a\'.meshwright.v1.ValidateInstanceResponse\x12]\n\x0eImportInstance\x12$.meshwright.v1.ImportInstanceRequest\x1a%.meshwright.v1.ImportInstanceResponse\x12t\n\nStartSolve\x12 .meshwright.v1.StartSolveRequest\x1a\x1d.google.longrunning.Operation\"%\xca\x41\"\n\rSolveResponse\x12\x11OperationMetadata\x12v\n\nStartStudy\x12 .meshwright.v1.StartStudyRequest\x1a\x1d.google.longrunning.Operation\"\'\xca\x41$\n\x0f\x43ompareResponse\x12\x11OperationMetadata\x12_\n\x0eWatchOperation\x12$.meshwright.v1.WatchOperationRequest\x1a%.meshwright.v1.WatchOperationResponse0\x01\x12?\n\x04Grow\x12\x1a.meshwright.v1.GrowRequest\x1a\x1b.meshwright.v1.GrowResponse\x12q\n\tStartGrow\x12\x1f.meshwright.v1.StartGrowRequest\x1a\x1d.google.longrunning.Operation\"$\xca\x41!\n\x0cGrowResponse\x12\x11OperationMetadata\x12u\n\x16ListOperationSummaries\x12,.meshwright.v1.ListOperationSummariesRequest\x1a-.meshwright.v1.ListOperationSummariesResponse\x12Z\n\rGetCellDesign\x12#.meshwright.v1.GetCellDesignRequest\x1a$.meshwright.v1.GetCellDesignResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,40 +45,56 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PLANNERSERVICE'].methods_by_name['StartSolve']._serialized_options = b'\312A\"\n\rSolveResponse\022\021OperationMetadata'
   _globals['_PLANNERSERVICE'].methods_by_name['StartStudy']._loaded_options = None
   _globals['_PLANNERSERVICE'].methods_by_name['StartStudy']._serialized_options = b'\312A$\n\017CompareResponse\022\021OperationMetadata'
-  _globals['_SOLVEREQUEST']._serialized_start=332
-  _globals['_SOLVEREQUEST']._serialized_end=509
-  _globals['_SOLVERESPONSE']._serialized_start=511
-  _globals['_SOLVERESPONSE']._serialized_end=583
-  _globals['_EVALUATEREQUEST']._serialized_start=586
-  _globals['_EVALUATEREQUEST']._serialized_end=767
-  _globals['_EVALUATERESPONSE']._serialized_start=769
-  _globals['_EVALUATERESPONSE']._serialized_end=834
-  _globals['_COMPAREREQUEST']._serialized_start=837
-  _globals['_COMPAREREQUEST']._serialized_end=975
-  _globals['_COMPARERESPONSE']._serialized_start=977
-  _globals['_COMPARERESPONSE']._serialized_end=1049
-  _globals['_RUNLIVEREQUEST']._serialized_start=1052
-  _globals['_RUNLIVEREQUEST']._serialized_end=1210
-  _globals['_RUNLIVERESPONSE']._serialized_start=1213
-  _globals['_RUNLIVERESPONSE']._serialized_end=1422
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=1424
-  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=1535
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=1537
-  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=1605
-  _globals['_PROBLEM']._serialized_start=1607
-  _globals['_PROBLEM']._serialized_end=1652
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=1654
-  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=1761
-  _globals['_IMPORTINSTANCERESPONSE']._serialized_start=1764
-  _globals['_IMPORTINSTANCERESPONSE']._serialized_end=1953
-  _globals['_STARTSOLVEREQUEST']._serialized_start=1956
-  _globals['_STARTSOLVEREQUEST']._serialized_end=2158
-  _globals['_STARTSTUDYREQUEST']._serialized_start=2161
-  _globals['_STARTSTUDYREQUEST']._serialized_end=2322
-  _globals['_WATCHOPERATIONREQUEST']._serialized_start=2324
-  _globals['_WATCHOPERATIONREQUEST']._serialized_end=2414
-  _globals['_WATCHOPERATIONRESPONSE']._serialized_start=2416
-  _globals['_WATCHOPERATIONRESPONSE']._serialized_end=2529
-  _globals['_PLANNERSERVICE']._serialized_start=2532
-  _globals['_PLANNERSERVICE']._serialized_end=3376
+  _globals['_PLANNERSERVICE'].methods_by_name['StartGrow']._loaded_options = None
+  _globals['_PLANNERSERVICE'].methods_by_name['StartGrow']._serialized_options = b'\312A!\n\014GrowResponse\022\021OperationMetadata'
+  _globals['_SOLVEREQUEST']._serialized_start=360
+  _globals['_SOLVEREQUEST']._serialized_end=537
+  _globals['_SOLVERESPONSE']._serialized_start=539
+  _globals['_SOLVERESPONSE']._serialized_end=611
+  _globals['_EVALUATEREQUEST']._serialized_start=614
+  _globals['_EVALUATEREQUEST']._serialized_end=816
+  _globals['_EVALUATERESPONSE']._serialized_start=818
+  _globals['_EVALUATERESPONSE']._serialized_end=883
+  _globals['_COMPAREREQUEST']._serialized_start=886
+  _globals['_COMPAREREQUEST']._serialized_end=1024
+  _globals['_COMPARERESPONSE']._serialized_start=1026
+  _globals['_COMPARERESPONSE']._serialized_end=1098
+  _globals['_RUNLIVEREQUEST']._serialized_start=1101
+  _globals['_RUNLIVEREQUEST']._serialized_end=1303
+  _globals['_RUNLIVERESPONSE']._serialized_start=1306
+  _globals['_RUNLIVERESPONSE']._serialized_end=1560
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_start=1562
+  _globals['_VALIDATEINSTANCEREQUEST']._serialized_end=1673
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_start=1675
+  _globals['_VALIDATEINSTANCERESPONSE']._serialized_end=1743
+  _globals['_PROBLEM']._serialized_start=1745
+  _globals['_PROBLEM']._serialized_end=1790
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_start=1792
+  _globals['_IMPORTINSTANCEREQUEST']._serialized_end=1899
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_start=1902
+  _globals['_IMPORTINSTANCERESPONSE']._serialized_end=2091
+  _globals['_STARTSOLVEREQUEST']._serialized_start=2094
+  _globals['_STARTSOLVEREQUEST']._serialized_end=2296
+  _globals['_STARTSTUDYREQUEST']._serialized_start=2299
+  _globals['_STARTSTUDYREQUEST']._serialized_end=2460
+  _globals['_WATCHOPERATIONREQUEST']._serialized_start=2462
+  _globals['_WATCHOPERATIONREQUEST']._serialized_end=2552
+  _globals['_WATCHOPERATIONRESPONSE']._serialized_start=2554
+  _globals['_WATCHOPERATIONRESPONSE']._serialized_end=2667
+  _globals['_GROWREQUEST']._serialized_start=2670
+  _globals['_GROWREQUEST']._serialized_end=2849
+  _globals['_GROWRESPONSE']._serialized_start=2851
+  _globals['_GROWRESPONSE']._serialized_end=2926
+  _globals['_STARTGROWREQUEST']._serialized_start=2929
+  _globals['_STARTGROWREQUEST']._serialized_end=3133
+  _globals['_LISTOPERATIONSUMMARIESREQUEST']._serialized_start=3135
+  _globals['_LISTOPERATIONSUMMARIESREQUEST']._serialized_end=3242
+  _globals['_LISTOPERATIONSUMMARIESRESPONSE']._serialized_start=3244
+  _globals['_LISTOPERATIONSUMMARIESRESPONSE']._serialized_end=3352
+  _globals['_GETCELLDESIGNREQUEST']._serialized_start=3354
+  _globals['_GETCELLDESIGNREQUEST']._serialized_end=3436
+  _globals['_GETCELLDESIGNRESPONSE']._serialized_start=3438
+  _globals['_GETCELLDESIGNRESPONSE']._serialized_end=3518
+  _globals['_PLANNERSERVICE']._serialized_start=3521
+  _globals['_PLANNERSERVICE']._serialized_end=4756
 # @@protoc_insertion_point(module_scope)

@@ -11,6 +11,7 @@ from google.protobuf.internal import containers as _containers
 from meshwright_client.v1 import design_pb2 as _design_pb2
 from meshwright_client.v1 import equipment_pb2 as _equipment_pb2
 from meshwright_client.v1 import evaluation_pb2 as _evaluation_pb2
+from meshwright_client.v1 import growth_pb2 as _growth_pb2
 from meshwright_client.v1 import importing_pb2 as _importing_pb2
 from meshwright_client.v1 import instance_pb2 as _instance_pb2
 from meshwright_client.v1 import operation_pb2 as _operation_pb2
@@ -109,6 +110,9 @@ class EvaluateRequest(_message.Message):
     DESIGN_FIELD_NUMBER: _builtins.int
     SCENARIO_FIELD_NUMBER: _builtins.int
     LIMITS_FIELD_NUMBER: _builtins.int
+    AS_DESIGNED_FIELD_NUMBER: _builtins.int
+    as_designed: _builtins.bool
+    """Take the scenario that the design records. `scenario` must then be absent."""
     @_builtins.property
     def instance(self) -> _instance_pb2.Instance:
         """The network."""
@@ -132,10 +136,11 @@ class EvaluateRequest(_message.Message):
         design: _design_pb2.Design | None = ...,
         scenario: _scenario_pb2.Scenario | None = ...,
         limits: _scenario_pb2.Limits | None = ...,
+        as_designed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "instance", b"instance", "limits", b"limits", "scenario", b"scenario"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "instance", b"instance", "limits", b"limits", "scenario", b"scenario"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_designed", b"as_designed", "design", b"design", "instance", b"instance", "limits", b"limits", "scenario", b"scenario"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -240,6 +245,7 @@ class RunLiveRequest(_message.Message):
     SOLVE_FIELD_NUMBER: _builtins.int
     COMPARE_FIELD_NUMBER: _builtins.int
     STOP_FIELD_NUMBER: _builtins.int
+    GROW_FIELD_NUMBER: _builtins.int
     SEND_DESIGNS_FIELD_NUMBER: _builtins.int
     stop: _builtins.bool
     """If true, end now with the best result so far. Closing the request stream does not stop it."""
@@ -253,19 +259,24 @@ class RunLiveRequest(_message.Message):
     def compare(self) -> Global___CompareRequest:
         """Run this study."""
 
+    @_builtins.property
+    def grow(self) -> Global___GrowRequest:
+        """Plan these periods."""
+
     def __init__(
         self,
         *,
         solve: Global___SolveRequest | None = ...,
         compare: Global___CompareRequest | None = ...,
         stop: _builtins.bool = ...,
+        grow: Global___GrowRequest | None = ...,
         send_designs: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "grow", b"grow", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "send_designs", b"send_designs", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "grow", b"grow", "send_designs", b"send_designs", "solve", b"solve", "step", b"step", "stop", b"stop"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["solve", "compare", "stop"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["solve", "compare", "stop", "grow"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -281,6 +292,7 @@ class RunLiveResponse(_message.Message):
     DESIGN_FIELD_NUMBER: _builtins.int
     SOLVE_FIELD_NUMBER: _builtins.int
     COMPARE_FIELD_NUMBER: _builtins.int
+    GROW_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def progress(self) -> _operation_pb2.Progress:
         """The best cost and bound."""
@@ -297,6 +309,10 @@ class RunLiveResponse(_message.Message):
     def compare(self) -> Global___CompareResponse:
         """The result of a study."""
 
+    @_builtins.property
+    def grow(self) -> Global___GrowResponse:
+        """The result of a growth plan."""
+
     def __init__(
         self,
         *,
@@ -304,12 +320,13 @@ class RunLiveResponse(_message.Message):
         design: _design_pb2.Design | None = ...,
         solve: Global___SolveResponse | None = ...,
         compare: Global___CompareResponse | None = ...,
+        grow: Global___GrowResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "grow", b"grow", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "design", b"design", "grow", b"grow", "news", b"news", "progress", b"progress", "solve", b"solve"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_news: _TypeAlias = _typing.Literal["progress", "design", "solve", "compare"]  # noqa: Y015
+    _WhichOneofReturnType_news: _TypeAlias = _typing.Literal["progress", "design", "solve", "compare", "grow"]  # noqa: Y015
     _WhichOneofArgType_news: _TypeAlias = _typing.Literal["news", b"news"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_news) -> _WhichOneofReturnType_news | None: ...
 
@@ -624,3 +641,249 @@ class WatchOperationResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___WatchOperationResponse: _TypeAlias = WatchOperationResponse  # noqa: Y015
+
+@_typing.final
+class GrowRequest(_message.Message):
+    """Periods to plan together."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INSTANCE_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def instance(self) -> _instance_pb2.Instance:
+        """The network."""
+
+    @_builtins.property
+    def plan(self) -> _growth_pb2.GrowthPlan:
+        """The periods and the discount."""
+
+    @_builtins.property
+    def scenario(self) -> _scenario_pb2.Scenario:
+        """What each period must survive; `existing` is what is owned before the first. Absent: path
+        restoration of link failures.
+        """
+
+    @_builtins.property
+    def limits(self) -> _scenario_pb2.Limits:
+        """When to stop, for all periods together."""
+
+    def __init__(
+        self,
+        *,
+        instance: _instance_pb2.Instance | None = ...,
+        plan: _growth_pb2.GrowthPlan | None = ...,
+        scenario: _scenario_pb2.Scenario | None = ...,
+        limits: _scenario_pb2.Limits | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "limits", b"limits", "plan", b"plan", "scenario", b"scenario"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "limits", b"limits", "plan", b"plan", "scenario", b"scenario"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowRequest: _TypeAlias = GrowRequest  # noqa: Y015
+
+@_typing.final
+class GrowResponse(_message.Message):
+    """The result of Grow and of StartGrow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def schedule(self) -> _growth_pb2.Schedule:
+        """The best schedule and bound, or the reasons why there is no schedule."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What cut the search short other than the request's limits, such as the server's memory cap."""
+
+    def __init__(
+        self,
+        *,
+        schedule: _growth_pb2.Schedule | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowResponse: _TypeAlias = GrowResponse  # noqa: Y015
+
+@_typing.final
+class StartGrowRequest(_message.Message):
+    """Periods to plan as a durable job."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INSTANCE_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes retries safe, as in StartSolveRequest."""
+    @_builtins.property
+    def instance(self) -> _instance_pb2.Instance:
+        """The network."""
+
+    @_builtins.property
+    def plan(self) -> _growth_pb2.GrowthPlan:
+        """The periods and the discount."""
+
+    @_builtins.property
+    def scenario(self) -> _scenario_pb2.Scenario:
+        """What each period must survive, as in GrowRequest."""
+
+    @_builtins.property
+    def limits(self) -> _scenario_pb2.Limits:
+        """When to stop. Time in the queue does not count."""
+
+    def __init__(
+        self,
+        *,
+        instance: _instance_pb2.Instance | None = ...,
+        plan: _growth_pb2.GrowthPlan | None = ...,
+        scenario: _scenario_pb2.Scenario | None = ...,
+        limits: _scenario_pb2.Limits | None = ...,
+        request_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "limits", b"limits", "plan", b"plan", "scenario", b"scenario"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["instance", b"instance", "limits", b"limits", "plan", b"plan", "request_id", b"request_id", "scenario", b"scenario"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StartGrowRequest: _TypeAlias = StartGrowRequest  # noqa: Y015
+
+@_typing.final
+class ListOperationSummariesRequest(_message.Message):
+    """Which operations to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILTER_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    ALL_CALLERS_FIELD_NUMBER: _builtins.int
+    filter: _builtins.str
+    """`done = true` or `done = false`. Empty: all."""
+    page_size: _builtins.int
+    """The most operations on the page, up to 500. 0: 50."""
+    page_token: _builtins.str
+    """The `next_page_token` of the page before. Empty: the first page."""
+    all_callers: _builtins.bool
+    """List everyone's operations. A caller who is no operator gets PERMISSION_DENIED."""
+    def __init__(
+        self,
+        *,
+        filter: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        all_callers: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_callers", b"all_callers", "filter", b"filter", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListOperationSummariesRequest: _TypeAlias = ListOperationSummariesRequest  # noqa: Y015
+
+@_typing.final
+class ListOperationSummariesResponse(_message.Message):
+    """A page of operations."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPERATIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Where the next page starts. Empty: this is the last."""
+    @_builtins.property
+    def operations(self) -> _containers.RepeatedCompositeFieldContainer[_operations_pb2.Operation]:
+        """The newest first. One that has failed holds its `error`, and none holds a `response`."""
+
+    def __init__(
+        self,
+        *,
+        operations: _abc.Iterable[_operations_pb2.Operation] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "operations", b"operations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListOperationSummariesResponse: _TypeAlias = ListOperationSummariesResponse  # noqa: Y015
+
+@_typing.final
+class GetCellDesignRequest(_message.Message):
+    """A cell of a finished study."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CELL_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The study's operation, `operations/...`."""
+    cell: _builtins.int
+    """Its index in `Study.cells`, from 0."""
+    reference: _builtins.bool
+    """If true, `Study.reference`."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        cell: _builtins.int = ...,
+        reference: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "reference", b"reference", "which", b"which"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "name", b"name", "reference", b"reference", "which", b"which"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_which: _TypeAlias = _typing.Literal["cell", "reference"]  # noqa: Y015
+    _WhichOneofArgType_which: _TypeAlias = _typing.Literal["which", b"which"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_which) -> _WhichOneofReturnType_which | None: ...
+
+Global___GetCellDesignRequest: _TypeAlias = GetCellDesignRequest  # noqa: Y015
+
+@_typing.final
+class GetCellDesignResponse(_message.Message):
+    """The result of GetCellDesign."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DESIGN_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def design(self) -> _design_pb2.Design:
+        """The design under the cell's scenario, or the reasons why there is none. Equipment that the
+        cell took over from a harder one is routed anew, which needs a solver.
+        """
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Why the design costs more than the cell, if it does."""
+
+    def __init__(
+        self,
+        *,
+        design: _design_pb2.Design | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetCellDesignResponse: _TypeAlias = GetCellDesignResponse  # noqa: Y015

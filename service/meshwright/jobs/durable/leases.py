@@ -5,12 +5,13 @@ Silence is a counter that has not moved, timed by the observer, so no two clocks
 
 import logging
 import time
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from typing import Generic, TypeVar
 
 import sqlalchemy as sa
 
 from meshwright.jobs import metrics
+from meshwright.jobs.durable.database import Database
 from meshwright.jobs.durable.queue import JobQueue
 from meshwright.jobs.durable.tables import jobs, workers
 
@@ -35,48 +36,52 @@ class Stillness(Generic[K]):
 class Leases:
     """This process's heartbeat, and its watch over the others'. Its methods block."""
 
-    def __init__(self, engine: sa.Engine, queue: JobQueue, lease_seconds: float) -> None:
+    def __init__(self, database: Database, queue: JobQueue, lease_seconds: float) -> None:
         self.store_solvers = 0
-        self._engine, self._queue = engine, queue
+        self._database, self._queue, self._lease_seconds = database, queue, lease_seconds
         # A data folder is locked to one process, so any other that it names is dead.
-        alone = engine.dialect.name == "sqlite"
-        self._silent: Stillness[tuple[str, int | None]] = Stillness(0 if alone else lease_seconds)
+        patience = lease_seconds if database.is_shared else 0
+        self._silent: Stillness[tuple[str, int | None]] = Stillness(patience)
         self._unstarted: Stillness[str] = Stillness(lease_seconds)
 
     def beat(self, solvers: int) -> None:
         """Show that this process lives, with so many solvers for jobs."""
-        me = self._queue.worker_id
-        with self._engine.begin() as connection:
+        me = self._database.process
+        with self._database.heartbeat.begin() as connection:
             again = workers.update().where(workers.c.id == me)
             again = again.values(beat=workers.c.beat + 1, solvers=solvers)
             if not connection.execute(again).rowcount:
                 connection.execute(workers.insert(), {"id": me, "beat": 0, "solvers": solvers})
 
-    def patrol(self, working_on: Container[str]) -> None:
-        """Queue again what the silent hold, and our own workflows that are not in `working_on`."""
-        me, holders = self._queue.worker_id, self._queue.holders()
-        with self._engine.connect() as connection:
+    def patrol(self) -> None:
+        """Take back what the silent hold, and our own workflows that do not run."""
+        me, began, held = self._database.process, time.monotonic(), self._queue.held()
+        with self._database.work.connect() as connection:
             known = {row.id: row for row in connection.execute(workers.select())}
-            unfinished = sa.select(jobs.c.running, sa.func.count()).where(~jobs.c.done)
-            counts = {row[0]: row[1] for row in connection.execute(unfinished.group_by("running"))}
-        metrics.JOBS.labels("running").set(counts.get(True, 0))
-        metrics.JOBS.labels("queued").set(counts.get(False, 0))
+            unfinished = connection.scalar(sa.select(sa.func.count()).where(~jobs.c.done)) or 0
+        now = time.monotonic()
+        if now - began > self._lease_seconds / 2:
+            return  # this process stood still, and what it read says nothing of the others
+        attempts = [each.worker for each in held if each.is_attempt]
+        metrics.JOBS.labels("running").set(len(attempts))
+        metrics.JOBS.labels("queued").set(max(unfinished - len(attempts), 0))
 
-        others = {*known, *holders.values()} - {me}
+        others = {*known, *(each.worker for each in held)} - {me}
         beats = [(worker, known[worker].beat if worker in known else None) for worker in others]
-        silent = [worker for worker, _ in self._silent.look(beats, time.monotonic())]
+        silent = [worker for worker, _ in self._silent.look(beats, now)]
         if silent:
-            recovered = self._queue.recover(silent)
+            self._database.disconnect(silent)
+            self._take_off(silent)
+            recovered = sum(worker in silent for worker in attempts)
             metrics.JOBS_RECOVERED.inc(recovered)
             log.warning("workers fell silent", extra={"workers": silent, "requeued": recovered})
-            self._remove(silent)
         self.store_solvers = sum(row.solvers for row in known.values() if row.id not in silent)
         metrics.STORE_SOLVERS.set(self.store_solvers)
 
         # If the database fails just as it hands a workflow out, nobody may hear of it.
-        idle = [key for key, worker in holders.items() if worker == me and key not in working_on]
-        if unstarted := self._unstarted.look(idle, time.monotonic()):
-            self._queue.requeue(unstarted)
+        idle = {each.workflow for each in held if each.worker == me} - self._queue.under_way
+        if unstarted := self._unstarted.look(idle, now):
+            self._queue.put_back(unstarted)
 
     def lose_sight(self) -> None:
         """Start all timing anew: while the store is down, nobody can beat."""
@@ -84,8 +89,9 @@ class Leases:
 
     def leave(self) -> None:
         """Take this process off the list."""
-        self._remove([self._queue.worker_id])
+        self._take_off([self._database.process])
 
-    def _remove(self, gone: list[str]) -> None:
-        with self._engine.begin() as connection:
+    def _take_off(self, gone: list[str]) -> None:
+        self._queue.recover(gone)
+        with self._database.work.begin() as connection:
             connection.execute(workers.delete().where(workers.c.id.in_(gone)))

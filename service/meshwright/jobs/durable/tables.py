@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Raised with any change that an older release would misread."""
 
 schema = sa.MetaData()
@@ -20,8 +20,11 @@ operations = sa.Table(
     sa.Column("head", sa.LargeBinary, nullable=False, comment="OperationMetadata as accepted"),
     sa.Column("cancel_requested", sa.Boolean, nullable=False, default=False),
     sa.Column("ended", sa.Double, index=True, comment="seconds since 1970"),
-    sa.Index("meshwright_operations_by_owner", "owner", "sequence"),
+    sa.Column("created", sa.BigInteger, nullable=False, comment="microseconds since 1970"),
     sqlite_autoincrement=True,
+)
+operations_by_owner = sa.Index(
+    "meshwright_operations_by_owner", operations.c.owner, operations.c.created
 )
 
 
@@ -37,8 +40,7 @@ jobs = sa.Table(
     _operation_key(),
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("claims", sa.Integer, nullable=False, default=0, comment="only the last may write"),
-    sa.Column("crashes", sa.Integer, nullable=False, default=0),
-    sa.Column("running", sa.Boolean, nullable=False, default=False),
+    sa.Column("crashes", sa.Integer, nullable=False, default=0, comment="claims never let go of"),
     sa.Column("done", sa.Boolean, nullable=False, default=False, index=True),
     sa.Column("seconds", sa.Double, nullable=False, default=0.0),
     sa.Column("cost", sa.Double),
@@ -46,6 +48,7 @@ jobs = sa.Table(
     sa.Column("design_revision", sa.Integer, nullable=False, default=0),
     sa.Column("warning", sa.Text, nullable=False, default=""),
     sa.Column("error", sa.LargeBinary, comment="google.rpc.Status"),
+    sa.Column("turn", sa.Integer, comment="set when the job is first queued"),
 )
 
 # Large values stand apart, so that a progress report rewrites none of them.
@@ -57,9 +60,10 @@ payloads = sa.Table(
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
 REQUEST_SLOT = "request"
-"""A SolveRequest or a CompareRequest."""
+"""A SolveRequest, a CompareRequest or a GrowRequest."""
 RESULT_SLOT = "result"
 """A google.longrunning.Operation with nothing but its response or its error."""
+ROUTED = "routed/"
 
 workers = sa.Table(
     "meshwright_workers",
@@ -71,8 +75,18 @@ workers = sa.Table(
 
 
 def design_slot(position: int) -> str:
-    """Return the slot of a job's best Design."""
+    """Return the slot of a job's best Design or Schedule. A cell's Design has no paths here."""
     return f"design/{position}"
+
+
+def routed_slot(position: int) -> str:
+    """Return the slot of the whole Design that a cell ended with."""
+    return f"{ROUTED}{position}"
+
+
+def is_job(operation: str, position: int) -> sa.ColumnElement[bool]:
+    """Return the condition that selects one job."""
+    return (jobs.c.operation == operation) & (jobs.c.position == position)
 
 
 def read_payload(connection: sa.Connection, operation: str, slot: str) -> bytes | None:

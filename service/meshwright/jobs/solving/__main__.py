@@ -12,7 +12,7 @@ from pathlib import Path
 from meshwright.jobs.solving.handlers import HANDLERS
 from meshwright.jobs.solving.parent import Assignment, Parent
 from meshwright.jobs.solving.requests import in_request
-from meshwright.jobs.status import StatusError, exhausted, internal, invalid_argument
+from meshwright.jobs.status import ErrorReason, StatusError, internal, invalid_argument
 from meshwright.jobs.tasks import Finished, Ready
 from meshwright.model.errors import InvalidInputError, SolverFaultError
 
@@ -50,14 +50,16 @@ def _carry_out(assignment: Assignment) -> Finished:
     except StatusError as error:
         return Finished(error=error)
     except MemoryError:
-        return Finished(error=exhausted("the solver ran out of memory"))
+        message = "the solver ran out of memory"
+        return Finished(error=StatusError(ErrorReason.SOLVER_OUT_OF_MEMORY, message))
     except SolverFaultError as error:
         return Finished(error=internal(str(error)), traceback=traceback.format_exc())
     except Exception as error:
         message = f"the solver failed with {type(error).__name__}; the server's log has the details"
         return Finished(error=internal(message), traceback=traceback.format_exc())
     if isinstance(result, bytes) and len(result) > _LARGEST_RESULT:
-        return Finished(error=exhausted("the result is larger than 900 MiB"))
+        message = "the result is larger than 900 MiB"
+        return Finished(error=StatusError(ErrorReason.RESULT_TOO_LARGE, message))
     return Finished(result)
 
 

@@ -4,26 +4,28 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from google.rpc import code_pb2
-
 from meshwright.formats.messages import from_message, to_message
 from meshwright.jobs.solving.parent import Assignment
 from meshwright.jobs.solving.requests import (
     Request,
+    check_growth,
     check_solve,
     check_study,
     in_request,
     parse,
     refuse,
     size_problems,
+    with_recorded_scenario,
 )
-from meshwright.jobs.status import StatusError, invalid_argument
+from meshwright.jobs.status import ErrorReason, StatusError, invalid_argument
 from meshwright.jobs.tasks import Accepted, TaskKind
-from meshwright.model.design import Design, Status
+from meshwright.jobs.wire import LiveOpening, live_opening
+from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.errors import InvalidInputError, Problem
+from meshwright.model.growth import Schedule
 from meshwright.model.study import Cell
 from meshwright.model.validation import instance_problems, scenario_problems
-from meshwright.v1 import design_pb2
+from meshwright.v1 import design_pb2, study_pb2
 from meshwright.v1 import planner_service_pb2 as api
 
 
@@ -43,6 +45,25 @@ def _solve_cell(assignment: Assignment) -> bytes:
     return _plan(assignment, replace(request, scenario=scenario))
 
 
+def _route_cell(assignment: Assignment) -> bytes:
+    """Route equipment that is known to serve a cell. The search ends once it matches the cell."""
+    from meshwright.planning.plan import Knowledge, plan_with
+
+    task = assignment.task
+    request = parse(task, api.CompareRequest)
+    cell: Cell = from_message(study_pb2.Cell.FromString(task.cell))
+    bound = cell.lower_bound or 0.0
+    known = Knowledge([_design(stored).equipment for stored in task.designs], bound)
+    limits = assignment.within_budget(request.limits)
+    limits = replace(limits, gap=relative_gap(cell.cost, bound))
+    design = plan_with(request.instance, cell.scenario, limits, assignment.monitor, known)
+    warnings = []
+    if not design.found or design.cost > cell.cost * (1 + OPTIMALITY_GAP):
+        warnings = [f"the cell's equipment, at {cell.cost:.12g}, was not routed in the time given"]
+    response = api.GetCellDesignResponse(design=to_message(design), warnings=warnings)
+    return response.SerializeToString()
+
+
 def _plan(assignment: Assignment, request: Request) -> bytes:
     from meshwright.planning.plan import plan
 
@@ -51,12 +72,14 @@ def _plan(assignment: Assignment, request: Request) -> bytes:
     limits = assignment.within_budget(request.limits)
     design = plan(request.instance, request.scenario, limits, assignment.monitor, start)
     return api.SolveResponse(
-        design=to_message(assignment.slim(design)), warnings=_warnings(assignment, [design])
+        design=to_message(design), warnings=_warnings(assignment, [design])
     ).SerializeToString()
 
 
 def _evaluate(assignment: Assignment) -> bytes:
     request = parse(assignment.task, api.EvaluateRequest)
+    if request.as_designed:
+        request = with_recorded_scenario(request)
     check_solve(assignment.task, request)
     if assignment.task.check_only:
         return b""
@@ -69,7 +92,7 @@ def _evaluate(assignment: Assignment) -> bytes:
         )
     except OutOfTimeError as error:
         cause = "; ".join([str(error), *assignment.warnings()])
-        raise StatusError(code_pb2.DEADLINE_EXCEEDED, cause) from None
+        raise StatusError(ErrorReason.OUT_OF_TIME, cause) from None
     return api.EvaluateResponse(evaluation=to_message(evaluation)).SerializeToString()
 
 
@@ -83,6 +106,22 @@ def _compare(assignment: Assignment) -> bytes:
     study = compare(request.instance, request.plan, request.limits, assignment.monitor)
     return api.CompareResponse(
         study=to_message(study), warnings=_warnings(assignment, study.cells)
+    ).SerializeToString()
+
+
+def _grow(assignment: Assignment) -> bytes:
+    task = assignment.task
+    request = parse(task, api.GrowRequest)
+    if task.caps:
+        check_growth(task, request)
+    if task.check_only:
+        return b""
+    from meshwright.planning.growth import grow
+
+    limits = assignment.within_budget(request.limits)
+    schedule = grow(request.instance, request.growth, request.scenario, limits, assignment.monitor)
+    return api.GrowResponse(
+        schedule=to_message(schedule), warnings=_warnings(assignment, [schedule])
     ).SerializeToString()
 
 
@@ -131,6 +170,10 @@ def _import(assignment: Assignment) -> bytes:
     ).SerializeToString()
 
 
+def _open_live(assignment: Assignment) -> LiveOpening:
+    return live_opening(assignment.task.request, assignment.task.max_bytes)
+
+
 def _accept_solve(assignment: Assignment) -> Accepted:
     request = parse(assignment.task, api.StartSolveRequest)
     check_solve(assignment.task, request)
@@ -145,6 +188,12 @@ def _accept_study(assignment: Assignment) -> Accepted:
     return _accepted(request, solves=len(scenarios(request.plan)))
 
 
+def _accept_grow(assignment: Assignment) -> Accepted:
+    request = parse(assignment.task, api.StartGrowRequest)
+    check_growth(assignment.task, request)
+    return _accepted(request, solves=1)
+
+
 def _accepted(request: Request, solves: int) -> Accepted:
     # Without its id, a Start request is on the wire the request of the direct call.
     request.message.ClearField("request_id")
@@ -157,7 +206,7 @@ def _design(serialised: bytes) -> Design:
     return design
 
 
-def _warnings(assignment: Assignment, results: Iterable[Design | Cell]) -> list[str]:
+def _warnings(assignment: Assignment, results: Iterable[Design | Cell | Schedule]) -> list[str]:
     proven = all(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
     return [] if proven else assignment.warnings()
 
@@ -166,10 +215,14 @@ HANDLERS: dict[TaskKind, Callable[[Assignment], Any]] = {
     TaskKind.SOLVE: _solve,
     TaskKind.EVALUATE: _evaluate,
     TaskKind.COMPARE: _compare,
+    TaskKind.GROW: _grow,
     TaskKind.VALIDATE: _validate,
     TaskKind.IMPORT: _import,
+    TaskKind.OPEN_LIVE: _open_live,
     TaskKind.ACCEPT_SOLVE: _accept_solve,
     TaskKind.ACCEPT_STUDY: _accept_study,
+    TaskKind.ACCEPT_GROW: _accept_grow,
     TaskKind.SOLVE_CELL: _solve_cell,
+    TaskKind.ROUTE_CELL: _route_cell,
     TaskKind.ASSEMBLE_STUDY: _assemble_study,
 }

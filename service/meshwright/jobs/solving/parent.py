@@ -12,6 +12,7 @@ from dataclasses import replace
 from meshwright.formats.messages import to_message
 from meshwright.jobs.tasks import FRAME_HEADER, Begin, Due, Finished, TaskKind, Update, pack
 from meshwright.model.design import Design
+from meshwright.model.growth import Schedule
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.scenario import Limits
 
@@ -22,11 +23,11 @@ _SHORTEST_SOLVE = 0.01
 class Assignment:
     """The task in hand, with the best that it has found."""
 
-    def __init__(self, begin: Begin, parent: "Parent") -> None:
-        self.task = begin.task
+    def __init__(self, begin: Begin, request: bytes, parent: "Parent") -> None:
+        self.task = replace(begin.task, request=request)
         self.monitor = Monitor(on_progress=self._note_progress)
         self.progress: Progress | None = None
-        self.design: Design | None = None
+        self.design: Design | Schedule | None = None
         self._parent = parent
         self._warning = begin.warning
         self._began, self._seconds = time.monotonic(), begin.seconds
@@ -52,20 +53,21 @@ class Assignment:
         cut_short = out_of_time or self.monitor.stop.is_set()
         return [self._warning] if cut_short and self._warning else []
 
-    def slim(self, design: Design) -> Design:
-        """Return as much of a design as its caller needs: a study's table has no paths."""
-        is_cell = self.task.kind is TaskKind.SOLVE_CELL
-        return replace(design, working=(), failures=()) if is_cell else design
-
     def _note_progress(self, progress: Progress) -> None:
         self.progress = progress
         # Each design on the way costs an audit, which a call that ends at once can do without.
         is_job = self.task.caps is None
-        is_long_solve = self.task.kind is TaskKind.SOLVE and progress.seconds > _REPORT_SECONDS
-        if is_job or is_long_solve:
-            self.monitor.on_design = self._note_design
+        if not is_job and progress.seconds <= _REPORT_SECONDS:
+            return
+        if self.task.kind is TaskKind.SOLVE:
+            self.monitor.on_design = self._note
+        elif self.task.kind is TaskKind.SOLVE_CELL:
+            # A study's table needs no paths, and those of the last design come with the result.
+            self.monitor.on_design = lambda design: self._note(
+                replace(design, working=(), failures=(), matrices=())
+            )
 
-    def _note_design(self, design: Design) -> None:
+    def _note(self, design: Design | Schedule) -> None:
         self.design = design
 
 
@@ -102,7 +104,7 @@ class Parent:
             while header := stream.read(FRAME_HEADER.size):
                 frame = pickle.loads(stream.read(*FRAME_HEADER.unpack(header)))
                 if isinstance(frame, Begin):
-                    latest = Assignment(frame, self)
+                    latest = Assignment(frame, stream.read(frame.request_bytes), self)
                     self._assignments.put(latest)
                 else:
                     latest.stop(frame.warning)
@@ -120,9 +122,7 @@ class Parent:
                     continue
                 progress, design = assignment.progress, assignment.design
                 if design is not None and design is not sent_design:
-                    self.send(
-                        Update(progress, to_message(assignment.slim(design)).SerializeToString())
-                    )
+                    self.send(Update(progress, to_message(design).SerializeToString()))
                 elif progress is not None and progress is not sent_progress:
                     self.send(Update(progress, None))
                 sent_progress, sent_design = progress, design

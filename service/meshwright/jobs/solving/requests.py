@@ -6,23 +6,27 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from google.protobuf.message import DecodeError, Message
+from google.protobuf.message import Message
 
 from meshwright.formats.importing import ImportOptions, Source
 from meshwright.formats.messages import from_message, unknown_fields
 from meshwright.jobs.settings import RequestCaps
 from meshwright.jobs.tasks import Task
+from meshwright.jobs.wire import decode
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError, Problem
+from meshwright.model.growth import GrowthPlan
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Limits, Scenario
 from meshwright.model.study import StudyPlan
 from meshwright.model.validation import (
     equipment_problems,
+    growth_problems,
     instance_problems,
     limits_problems,
     scenario_problems,
 )
+from meshwright.v1.planner_service_pb2 import RunLiveRequest
 
 _INSTANCE_FIELDS = {field.name for field in fields(Instance)}
 _LONGEST_REQUEST_ID = 128
@@ -37,8 +41,10 @@ class Request:
     scenario: Scenario = Scenario()
     limits: Limits = Limits()
     plan: StudyPlan = StudyPlan()
+    growth: GrowthPlan = GrowthPlan()
     start: Design | None = None
     design: Design = Design()
+    as_designed: bool = False
     file: Source | None = None
     options: ImportOptions = ImportOptions()
     request_id: str = ""
@@ -46,11 +52,10 @@ class Request:
 
 def parse(task: Task, message_type: type[Message]) -> Request:
     """Return the request, or refuse one that is malformed, too large or from a later release."""
-    try:
-        message = message_type.FromString(task.request)
-    except DecodeError:
-        problem = Problem("", f"the request is not a valid {message_type.DESCRIPTOR.name}")
-        raise InvalidInputError([problem]) from None
+    if task.live_step:
+        message = getattr(decode(task.request, RunLiveRequest, task.max_bytes), task.live_step)
+    else:
+        message = decode(task.request, message_type, task.max_bytes)
     if task.caps and hasattr(message, "instance"):
         refuse(size_problems(message.instance, task.caps))
     problems = unknown_fields(message)
@@ -61,6 +66,8 @@ def parse(task: Task, message_type: type[Message]) -> Request:
         except InvalidInputError as error:
             problems += error.problems
     refuse(problems)
+    if isinstance(parts.get("plan"), GrowthPlan):
+        parts["growth"] = parts.pop("plan")
     request = Request(message, **parts)
     # A pool has one process for each core, so "as many threads as there are" means one.
     return replace(request, limits=replace(request.limits, threads=request.limits.threads or 1))
@@ -76,6 +83,16 @@ def check_solve(task: Task, request: Request) -> None:
     refuse(problems + _common_problems(task, request))
 
 
+def with_recorded_scenario(request: Request) -> Request:
+    """Return an evaluation's request under the scenario that its design records."""
+    if request.message.HasField("scenario"):
+        refuse([Problem("scenario", "must be absent with as_designed")])
+    if request.design.scenario is None:
+        cause = "needs a design that records its scenario; give a scenario instead"
+        raise InvalidInputError([Problem("as_designed", cause)])
+    return replace(request, scenario=request.design.scenario)
+
+
 def check_study(task: Task, request: Request) -> None:
     """Refuse a study with all of its problems."""
     from meshwright.analysis.study import plan_problems
@@ -87,6 +104,14 @@ def check_study(task: Task, request: Request) -> None:
         refuse([_beyond("plan", f"has {cells} cells", task.caps.max_study_cells)])
     problems = instance_problems(request.instance) + plan_problems(request.instance, plan)
     refuse(problems + _common_problems(task, request))
+
+
+def check_growth(task: Task, request: Request) -> None:
+    """Refuse a growth plan with all of its problems."""
+    instance, scenario = request.instance, request.scenario
+    problems = instance_problems(instance) + scenario_problems(instance, scenario)
+    problems += growth_problems(instance, scenario, request.growth)
+    refuse(list(dict.fromkeys(problems)) + _common_problems(task, request))
 
 
 def size_problems(instance: Any, caps: RequestCaps) -> list[Problem]:

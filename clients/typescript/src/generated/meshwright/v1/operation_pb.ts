@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/operation.proto.
  */
 export const file_meshwright_v1_operation: GenFile = /*@__PURE__*/
-  fileDesc("Ch1tZXNod3JpZ2h0L3YxL29wZXJhdGlvbi5wcm90bxINbWVzaHdyaWdodC52MSKMAwoRT3BlcmF0aW9uTWV0YWRhdGESKgoEa2luZBgBIAEoDjIcLm1lc2h3cmlnaHQudjEuT3BlcmF0aW9uS2luZBIsCgVzdGF0ZRgCIAEoDjIdLm1lc2h3cmlnaHQudjEuT3BlcmF0aW9uU3RhdGUSEgoKcmVxdWVzdF9pZBgDIAEoCRIVCg1pbnN0YW5jZV9uYW1lGAQgASgJEi8KC2NyZWF0ZV90aW1lGAUgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIsCghlbmRfdGltZRgGIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASGAoQY2FuY2VsX3JlcXVlc3RlZBgHIAEoCBIpCghwcm9ncmVzcxgIIAEoCzIXLm1lc2h3cmlnaHQudjEuUHJvZ3Jlc3MSFwoPZGVzaWduX3JldmlzaW9uGAkgASgFEg4KBnNvbHZlcxgKIAEoBRITCgtzb2x2ZXNfZG9uZRgLIAEoBRIQCghyZXN0YXJ0cxgMIAEoBSJ7CghQcm9ncmVzcxIPCgdzZWNvbmRzGAEgASgBEhEKBGNvc3QYAiABKAFIAIgBARIYCgtsb3dlcl9ib3VuZBgDIAEoAUgBiAEBEhAKA2dhcBgEIAEoAUgCiAEBQgcKBV9jb3N0Qg4KDF9sb3dlcl9ib3VuZEIGCgRfZ2FwKmMKDU9wZXJhdGlvbktpbmQSHgoaT1BFUkFUSU9OX0tJTkRfVU5TUEVDSUZJRUQQABIYChRPUEVSQVRJT05fS0lORF9TT0xWRRABEhgKFE9QRVJBVElPTl9LSU5EX1NUVURZEAIqoAEKDk9wZXJhdGlvblN0YXRlEh8KG09QRVJBVElPTl9TVEFURV9VTlNQRUNJRklFRBAAEhoKFk9QRVJBVElPTl9TVEFURV9RVUVVRUQQARIbChdPUEVSQVRJT05fU1RBVEVfUlVOTklORxACEhgKFE9QRVJBVElPTl9TVEFURV9ET05FEAMSGgoWT1BFUkFUSU9OX1NUQVRFX0ZBSUxFRBAEYgZwcm90bzM", [file_google_protobuf_timestamp]);
+  fileDesc("Ch1tZXNod3JpZ2h0L3YxL29wZXJhdGlvbi5wcm90bxINbWVzaHdyaWdodC52MSKcAwoRT3BlcmF0aW9uTWV0YWRhdGESKgoEa2luZBgBIAEoDjIcLm1lc2h3cmlnaHQudjEuT3BlcmF0aW9uS2luZBIsCgVzdGF0ZRgCIAEoDjIdLm1lc2h3cmlnaHQudjEuT3BlcmF0aW9uU3RhdGUSEgoKcmVxdWVzdF9pZBgDIAEoCRIVCg1pbnN0YW5jZV9uYW1lGAQgASgJEi8KC2NyZWF0ZV90aW1lGAUgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIsCghlbmRfdGltZRgGIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASGAoQY2FuY2VsX3JlcXVlc3RlZBgHIAEoCBIpCghwcm9ncmVzcxgIIAEoCzIXLm1lc2h3cmlnaHQudjEuUHJvZ3Jlc3MSFwoPZGVzaWduX3JldmlzaW9uGAkgASgFEg4KBnNvbHZlcxgKIAEoBRITCgtzb2x2ZXNfZG9uZRgLIAEoBRIQCghyZXN0YXJ0cxgMIAEoBRIOCgZjYWxsZXIYDSABKAkiewoIUHJvZ3Jlc3MSDwoHc2Vjb25kcxgBIAEoARIRCgRjb3N0GAIgASgBSACIAQESGAoLbG93ZXJfYm91bmQYAyABKAFIAYgBARIQCgNnYXAYBCABKAFIAogBAUIHCgVfY29zdEIOCgxfbG93ZXJfYm91bmRCBgoEX2dhcCp8Cg1PcGVyYXRpb25LaW5kEh4KGk9QRVJBVElPTl9LSU5EX1VOU1BFQ0lGSUVEEAASGAoUT1BFUkFUSU9OX0tJTkRfU09MVkUQARIYChRPUEVSQVRJT05fS0lORF9TVFVEWRACEhcKE09QRVJBVElPTl9LSU5EX0dST1cQAyqgAQoOT3BlcmF0aW9uU3RhdGUSHwobT1BFUkFUSU9OX1NUQVRFX1VOU1BFQ0lGSUVEEAASGgoWT1BFUkFUSU9OX1NUQVRFX1FVRVVFRBABEhsKF09QRVJBVElPTl9TVEFURV9SVU5OSU5HEAISGAoUT1BFUkFUSU9OX1NUQVRFX0RPTkUQAxIaChZPUEVSQVRJT05fU1RBVEVfRkFJTEVEEARiBnByb3RvMw", [file_google_protobuf_timestamp]);
 
 /**
  * The `metadata` of every `google.longrunning.Operation` of this service.
@@ -70,7 +70,7 @@ export type OperationMetadata = Message<"meshwright.v1.OperationMetadata"> & {
   cancelRequested: boolean;
 
   /**
-   * The best cost and bound of a solve. Absent for a study.
+   * The best cost and bound of a solve or a growth plan. Absent for a study.
    *
    * @generated from field: meshwright.v1.Progress progress = 8;
    */
@@ -103,6 +103,13 @@ export type OperationMetadata = Message<"meshwright.v1.OperationMetadata"> & {
    * @generated from field: int32 restarts = 12;
    */
   restarts: number;
+
+  /**
+   * Whose it is: `token:NAME` or `certificate:NAME`. Empty: its server did not tell callers apart.
+   *
+   * @generated from field: string caller = 13;
+   */
+  caller: string;
 };
 
 /**
@@ -180,6 +187,13 @@ export enum OperationKind {
    * @generated from enum value: OPERATION_KIND_STUDY = 2;
    */
   STUDY = 2,
+
+  /**
+   * StartGrow. The response is a GrowResponse.
+   *
+   * @generated from enum value: OPERATION_KIND_GROW = 3;
+   */
+  GROW = 3,
 }
 
 /**

@@ -12,6 +12,8 @@ import type { Equipment } from "./equipment_pb.js";
 import { file_meshwright_v1_equipment } from "./equipment_pb.js";
 import type { Evaluation } from "./evaluation_pb.js";
 import { file_meshwright_v1_evaluation } from "./evaluation_pb.js";
+import type { GrowthPlan, Schedule } from "./growth_pb.js";
+import { file_meshwright_v1_growth } from "./growth_pb.js";
 import type { ImportOptions, Source } from "./importing_pb.js";
 import { file_meshwright_v1_importing } from "./importing_pb.js";
 import type { Instance } from "./instance_pb.js";
@@ -28,7 +30,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/planner_service.proto.
  */
 export const file_meshwright_v1_planner_service: GenFile = /*@__PURE__*/
-  fileDesc("CiNtZXNod3JpZ2h0L3YxL3BsYW5uZXJfc2VydmljZS5wcm90bxINbWVzaHdyaWdodC52MSKxAQoMU29sdmVSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRIpCghzY2VuYXJpbxgCIAEoCzIXLm1lc2h3cmlnaHQudjEuU2NlbmFyaW8SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMSJAoFc3RhcnQYBCABKAsyFS5tZXNod3JpZ2h0LnYxLkRlc2lnbiJICg1Tb2x2ZVJlc3BvbnNlEiUKBmRlc2lnbhgBIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEhAKCHdhcm5pbmdzGAIgAygJIrUBCg9FdmFsdWF0ZVJlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEiUKBmRlc2lnbhgCIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEikKCHNjZW5hcmlvGAMgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIlCgZsaW1pdHMYBCABKAsyFS5tZXNod3JpZ2h0LnYxLkxpbWl0cyJBChBFdmFsdWF0ZVJlc3BvbnNlEi0KCmV2YWx1YXRpb24YASABKAsyGS5tZXNod3JpZ2h0LnYxLkV2YWx1YXRpb24iigEKDkNvbXBhcmVSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRImCgRwbGFuGAIgASgLMhgubWVzaHdyaWdodC52MS5TdHVkeVBsYW4SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMiSAoPQ29tcGFyZVJlc3BvbnNlEiMKBXN0dWR5GAEgASgLMhQubWVzaHdyaWdodC52MS5TdHVkeRIQCgh3YXJuaW5ncxgCIAMoCSKeAQoOUnVuTGl2ZVJlcXVlc3QSLAoFc29sdmUYASABKAsyGy5tZXNod3JpZ2h0LnYxLlNvbHZlUmVxdWVzdEgAEjAKB2NvbXBhcmUYAiABKAsyHS5tZXNod3JpZ2h0LnYxLkNvbXBhcmVSZXF1ZXN0SAASDgoEc3RvcBgDIAEoCEgAEhQKDHNlbmRfZGVzaWducxgEIAEoCEIGCgRzdGVwItEBCg9SdW5MaXZlUmVzcG9uc2USKwoIcHJvZ3Jlc3MYASABKAsyFy5tZXNod3JpZ2h0LnYxLlByb2dyZXNzSAASJwoGZGVzaWduGAIgASgLMhUubWVzaHdyaWdodC52MS5EZXNpZ25IABItCgVzb2x2ZRgDIAEoCzIcLm1lc2h3cmlnaHQudjEuU29sdmVSZXNwb25zZUgAEjEKB2NvbXBhcmUYBCABKAsyHi5tZXNod3JpZ2h0LnYxLkNvbXBhcmVSZXNwb25zZUgAQgYKBG5ld3MibwoXVmFsaWRhdGVJbnN0YW5jZVJlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEikKCHNjZW5hcmlvGAIgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbyJEChhWYWxpZGF0ZUluc3RhbmNlUmVzcG9uc2USKAoIcHJvYmxlbXMYASADKAsyFi5tZXNod3JpZ2h0LnYxLlByb2JsZW0iLQoHUHJvYmxlbRINCgVmaWVsZBgBIAEoCRITCgtkZXNjcmlwdGlvbhgCIAEoCSJrChVJbXBvcnRJbnN0YW5jZVJlcXVlc3QSIwoEZmlsZRgBIAEoCzIVLm1lc2h3cmlnaHQudjEuU291cmNlEi0KB29wdGlvbnMYAiABKAsyHC5tZXNod3JpZ2h0LnYxLkltcG9ydE9wdGlvbnMivQEKFkltcG9ydEluc3RhbmNlUmVzcG9uc2USKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEhAKCHdhcm5pbmdzGAIgAygJEikKCHNjZW5hcmlvGAMgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIPCgdvcmlnaW5zGAQgAygJEioKCGV4aXN0aW5nGAUgASgLMhgubWVzaHdyaWdodC52MS5FcXVpcG1lbnQiygEKEVN0YXJ0U29sdmVSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRIpCghzY2VuYXJpbxgCIAEoCzIXLm1lc2h3cmlnaHQudjEuU2NlbmFyaW8SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMSJAoFc3RhcnQYBCABKAsyFS5tZXNod3JpZ2h0LnYxLkRlc2lnbhISCgpyZXF1ZXN0X2lkGAUgASgJIqEBChFTdGFydFN0dWR5UmVxdWVzdBIpCghpbnN0YW5jZRgBIAEoCzIXLm1lc2h3cmlnaHQudjEuSW5zdGFuY2USJgoEcGxhbhgCIAEoCzIYLm1lc2h3cmlnaHQudjEuU3R1ZHlQbGFuEiUKBmxpbWl0cxgDIAEoCzIVLm1lc2h3cmlnaHQudjEuTGltaXRzEhIKCnJlcXVlc3RfaWQYBCABKAkiWgoVV2F0Y2hPcGVyYXRpb25SZXF1ZXN0EgwKBG5hbWUYASABKAkSHQoVa25vd25fZGVzaWduX3JldmlzaW9uGAIgASgFEhQKDG9taXRfZGVzaWducxgDIAEoCCJxChZXYXRjaE9wZXJhdGlvblJlc3BvbnNlEjAKCW9wZXJhdGlvbhgBIAEoCzIdLmdvb2dsZS5sb25ncnVubmluZy5PcGVyYXRpb24SJQoGZGVzaWduGAIgASgLMhUubWVzaHdyaWdodC52MS5EZXNpZ24yzAYKDlBsYW5uZXJTZXJ2aWNlEkIKBVNvbHZlEhsubWVzaHdyaWdodC52MS5Tb2x2ZVJlcXVlc3QaHC5tZXNod3JpZ2h0LnYxLlNvbHZlUmVzcG9uc2USSwoIRXZhbHVhdGUSHi5tZXNod3JpZ2h0LnYxLkV2YWx1YXRlUmVxdWVzdBofLm1lc2h3cmlnaHQudjEuRXZhbHVhdGVSZXNwb25zZRJICgdDb21wYXJlEh0ubWVzaHdyaWdodC52MS5Db21wYXJlUmVxdWVzdBoeLm1lc2h3cmlnaHQudjEuQ29tcGFyZVJlc3BvbnNlEkwKB1J1bkxpdmUSHS5tZXNod3JpZ2h0LnYxLlJ1bkxpdmVSZXF1ZXN0Gh4ubWVzaHdyaWdodC52MS5SdW5MaXZlUmVzcG9uc2UoATABEmMKEFZhbGlkYXRlSW5zdGFuY2USJi5tZXNod3JpZ2h0LnYxLlZhbGlkYXRlSW5zdGFuY2VSZXF1ZXN0GicubWVzaHdyaWdodC52MS5WYWxpZGF0ZUluc3RhbmNlUmVzcG9uc2USXQoOSW1wb3J0SW5zdGFuY2USJC5tZXNod3JpZ2h0LnYxLkltcG9ydEluc3RhbmNlUmVxdWVzdBolLm1lc2h3cmlnaHQudjEuSW1wb3J0SW5zdGFuY2VSZXNwb25zZRJ0CgpTdGFydFNvbHZlEiAubWVzaHdyaWdodC52MS5TdGFydFNvbHZlUmVxdWVzdBodLmdvb2dsZS5sb25ncnVubmluZy5PcGVyYXRpb24iJcpBIgoNU29sdmVSZXNwb25zZRIRT3BlcmF0aW9uTWV0YWRhdGESdgoKU3RhcnRTdHVkeRIgLm1lc2h3cmlnaHQudjEuU3RhcnRTdHVkeVJlcXVlc3QaHS5nb29nbGUubG9uZ3J1bm5pbmcuT3BlcmF0aW9uIifKQSQKD0NvbXBhcmVSZXNwb25zZRIRT3BlcmF0aW9uTWV0YWRhdGESXwoOV2F0Y2hPcGVyYXRpb24SJC5tZXNod3JpZ2h0LnYxLldhdGNoT3BlcmF0aW9uUmVxdWVzdBolLm1lc2h3cmlnaHQudjEuV2F0Y2hPcGVyYXRpb25SZXNwb25zZTABYgZwcm90bzM", [file_google_longrunning_operations, file_meshwright_v1_design, file_meshwright_v1_equipment, file_meshwright_v1_evaluation, file_meshwright_v1_importing, file_meshwright_v1_instance, file_meshwright_v1_operation, file_meshwright_v1_scenario, file_meshwright_v1_study]);
+  fileDesc("CiNtZXNod3JpZ2h0L3YxL3BsYW5uZXJfc2VydmljZS5wcm90bxINbWVzaHdyaWdodC52MSKxAQoMU29sdmVSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRIpCghzY2VuYXJpbxgCIAEoCzIXLm1lc2h3cmlnaHQudjEuU2NlbmFyaW8SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMSJAoFc3RhcnQYBCABKAsyFS5tZXNod3JpZ2h0LnYxLkRlc2lnbiJICg1Tb2x2ZVJlc3BvbnNlEiUKBmRlc2lnbhgBIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEhAKCHdhcm5pbmdzGAIgAygJIsoBCg9FdmFsdWF0ZVJlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEiUKBmRlc2lnbhgCIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEikKCHNjZW5hcmlvGAMgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIlCgZsaW1pdHMYBCABKAsyFS5tZXNod3JpZ2h0LnYxLkxpbWl0cxITCgthc19kZXNpZ25lZBgFIAEoCCJBChBFdmFsdWF0ZVJlc3BvbnNlEi0KCmV2YWx1YXRpb24YASABKAsyGS5tZXNod3JpZ2h0LnYxLkV2YWx1YXRpb24iigEKDkNvbXBhcmVSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRImCgRwbGFuGAIgASgLMhgubWVzaHdyaWdodC52MS5TdHVkeVBsYW4SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMiSAoPQ29tcGFyZVJlc3BvbnNlEiMKBXN0dWR5GAEgASgLMhQubWVzaHdyaWdodC52MS5TdHVkeRIQCgh3YXJuaW5ncxgCIAMoCSLKAQoOUnVuTGl2ZVJlcXVlc3QSLAoFc29sdmUYASABKAsyGy5tZXNod3JpZ2h0LnYxLlNvbHZlUmVxdWVzdEgAEjAKB2NvbXBhcmUYAiABKAsyHS5tZXNod3JpZ2h0LnYxLkNvbXBhcmVSZXF1ZXN0SAASDgoEc3RvcBgDIAEoCEgAEioKBGdyb3cYBSABKAsyGi5tZXNod3JpZ2h0LnYxLkdyb3dSZXF1ZXN0SAASFAoMc2VuZF9kZXNpZ25zGAQgASgIQgYKBHN0ZXAi/gEKD1J1bkxpdmVSZXNwb25zZRIrCghwcm9ncmVzcxgBIAEoCzIXLm1lc2h3cmlnaHQudjEuUHJvZ3Jlc3NIABInCgZkZXNpZ24YAiABKAsyFS5tZXNod3JpZ2h0LnYxLkRlc2lnbkgAEi0KBXNvbHZlGAMgASgLMhwubWVzaHdyaWdodC52MS5Tb2x2ZVJlc3BvbnNlSAASMQoHY29tcGFyZRgEIAEoCzIeLm1lc2h3cmlnaHQudjEuQ29tcGFyZVJlc3BvbnNlSAASKwoEZ3JvdxgFIAEoCzIbLm1lc2h3cmlnaHQudjEuR3Jvd1Jlc3BvbnNlSABCBgoEbmV3cyJvChdWYWxpZGF0ZUluc3RhbmNlUmVxdWVzdBIpCghpbnN0YW5jZRgBIAEoCzIXLm1lc2h3cmlnaHQudjEuSW5zdGFuY2USKQoIc2NlbmFyaW8YAiABKAsyFy5tZXNod3JpZ2h0LnYxLlNjZW5hcmlvIkQKGFZhbGlkYXRlSW5zdGFuY2VSZXNwb25zZRIoCghwcm9ibGVtcxgBIAMoCzIWLm1lc2h3cmlnaHQudjEuUHJvYmxlbSItCgdQcm9ibGVtEg0KBWZpZWxkGAEgASgJEhMKC2Rlc2NyaXB0aW9uGAIgASgJImsKFUltcG9ydEluc3RhbmNlUmVxdWVzdBIjCgRmaWxlGAEgASgLMhUubWVzaHdyaWdodC52MS5Tb3VyY2USLQoHb3B0aW9ucxgCIAEoCzIcLm1lc2h3cmlnaHQudjEuSW1wb3J0T3B0aW9ucyK9AQoWSW1wb3J0SW5zdGFuY2VSZXNwb25zZRIpCghpbnN0YW5jZRgBIAEoCzIXLm1lc2h3cmlnaHQudjEuSW5zdGFuY2USEAoId2FybmluZ3MYAiADKAkSKQoIc2NlbmFyaW8YAyABKAsyFy5tZXNod3JpZ2h0LnYxLlNjZW5hcmlvEg8KB29yaWdpbnMYBCADKAkSKgoIZXhpc3RpbmcYBSABKAsyGC5tZXNod3JpZ2h0LnYxLkVxdWlwbWVudCLKAQoRU3RhcnRTb2x2ZVJlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEikKCHNjZW5hcmlvGAIgASgLMhcubWVzaHdyaWdodC52MS5TY2VuYXJpbxIlCgZsaW1pdHMYAyABKAsyFS5tZXNod3JpZ2h0LnYxLkxpbWl0cxIkCgVzdGFydBgEIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEhIKCnJlcXVlc3RfaWQYBSABKAkioQEKEVN0YXJ0U3R1ZHlSZXF1ZXN0EikKCGluc3RhbmNlGAEgASgLMhcubWVzaHdyaWdodC52MS5JbnN0YW5jZRImCgRwbGFuGAIgASgLMhgubWVzaHdyaWdodC52MS5TdHVkeVBsYW4SJQoGbGltaXRzGAMgASgLMhUubWVzaHdyaWdodC52MS5MaW1pdHMSEgoKcmVxdWVzdF9pZBgEIAEoCSJaChVXYXRjaE9wZXJhdGlvblJlcXVlc3QSDAoEbmFtZRgBIAEoCRIdChVrbm93bl9kZXNpZ25fcmV2aXNpb24YAiABKAUSFAoMb21pdF9kZXNpZ25zGAMgASgIInEKFldhdGNoT3BlcmF0aW9uUmVzcG9uc2USMAoJb3BlcmF0aW9uGAEgASgLMh0uZ29vZ2xlLmxvbmdydW5uaW5nLk9wZXJhdGlvbhIlCgZkZXNpZ24YAiABKAsyFS5tZXNod3JpZ2h0LnYxLkRlc2lnbiKzAQoLR3Jvd1JlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEicKBHBsYW4YAiABKAsyGS5tZXNod3JpZ2h0LnYxLkdyb3d0aFBsYW4SKQoIc2NlbmFyaW8YAyABKAsyFy5tZXNod3JpZ2h0LnYxLlNjZW5hcmlvEiUKBmxpbWl0cxgEIAEoCzIVLm1lc2h3cmlnaHQudjEuTGltaXRzIksKDEdyb3dSZXNwb25zZRIpCghzY2hlZHVsZRgBIAEoCzIXLm1lc2h3cmlnaHQudjEuU2NoZWR1bGUSEAoId2FybmluZ3MYAiADKAkizAEKEFN0YXJ0R3Jvd1JlcXVlc3QSKQoIaW5zdGFuY2UYASABKAsyFy5tZXNod3JpZ2h0LnYxLkluc3RhbmNlEicKBHBsYW4YAiABKAsyGS5tZXNod3JpZ2h0LnYxLkdyb3d0aFBsYW4SKQoIc2NlbmFyaW8YAyABKAsyFy5tZXNod3JpZ2h0LnYxLlNjZW5hcmlvEiUKBmxpbWl0cxgEIAEoCzIVLm1lc2h3cmlnaHQudjEuTGltaXRzEhIKCnJlcXVlc3RfaWQYBSABKAkiawodTGlzdE9wZXJhdGlvblN1bW1hcmllc1JlcXVlc3QSDgoGZmlsdGVyGAEgASgJEhEKCXBhZ2Vfc2l6ZRgCIAEoBRISCgpwYWdlX3Rva2VuGAMgASgJEhMKC2FsbF9jYWxsZXJzGAQgASgIImwKHkxpc3RPcGVyYXRpb25TdW1tYXJpZXNSZXNwb25zZRIxCgpvcGVyYXRpb25zGAEgAygLMh0uZ29vZ2xlLmxvbmdydW5uaW5nLk9wZXJhdGlvbhIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiUgoUR2V0Q2VsbERlc2lnblJlcXVlc3QSDAoEbmFtZRgBIAEoCRIOCgRjZWxsGAIgASgFSAASEwoJcmVmZXJlbmNlGAMgASgISABCBwoFd2hpY2giUAoVR2V0Q2VsbERlc2lnblJlc3BvbnNlEiUKBmRlc2lnbhgBIAEoCzIVLm1lc2h3cmlnaHQudjEuRGVzaWduEhAKCHdhcm5pbmdzGAIgAygJMtMJCg5QbGFubmVyU2VydmljZRJCCgVTb2x2ZRIbLm1lc2h3cmlnaHQudjEuU29sdmVSZXF1ZXN0GhwubWVzaHdyaWdodC52MS5Tb2x2ZVJlc3BvbnNlEksKCEV2YWx1YXRlEh4ubWVzaHdyaWdodC52MS5FdmFsdWF0ZVJlcXVlc3QaHy5tZXNod3JpZ2h0LnYxLkV2YWx1YXRlUmVzcG9uc2USSAoHQ29tcGFyZRIdLm1lc2h3cmlnaHQudjEuQ29tcGFyZVJlcXVlc3QaHi5tZXNod3JpZ2h0LnYxLkNvbXBhcmVSZXNwb25zZRJMCgdSdW5MaXZlEh0ubWVzaHdyaWdodC52MS5SdW5MaXZlUmVxdWVzdBoeLm1lc2h3cmlnaHQudjEuUnVuTGl2ZVJlc3BvbnNlKAEwARJjChBWYWxpZGF0ZUluc3RhbmNlEiYubWVzaHdyaWdodC52MS5WYWxpZGF0ZUluc3RhbmNlUmVxdWVzdBonLm1lc2h3cmlnaHQudjEuVmFsaWRhdGVJbnN0YW5jZVJlc3BvbnNlEl0KDkltcG9ydEluc3RhbmNlEiQubWVzaHdyaWdodC52MS5JbXBvcnRJbnN0YW5jZVJlcXVlc3QaJS5tZXNod3JpZ2h0LnYxLkltcG9ydEluc3RhbmNlUmVzcG9uc2USdAoKU3RhcnRTb2x2ZRIgLm1lc2h3cmlnaHQudjEuU3RhcnRTb2x2ZVJlcXVlc3QaHS5nb29nbGUubG9uZ3J1bm5pbmcuT3BlcmF0aW9uIiXKQSIKDVNvbHZlUmVzcG9uc2USEU9wZXJhdGlvbk1ldGFkYXRhEnYKClN0YXJ0U3R1ZHkSIC5tZXNod3JpZ2h0LnYxLlN0YXJ0U3R1ZHlSZXF1ZXN0Gh0uZ29vZ2xlLmxvbmdydW5uaW5nLk9wZXJhdGlvbiInykEkCg9Db21wYXJlUmVzcG9uc2USEU9wZXJhdGlvbk1ldGFkYXRhEl8KDldhdGNoT3BlcmF0aW9uEiQubWVzaHdyaWdodC52MS5XYXRjaE9wZXJhdGlvblJlcXVlc3QaJS5tZXNod3JpZ2h0LnYxLldhdGNoT3BlcmF0aW9uUmVzcG9uc2UwARI/CgRHcm93EhoubWVzaHdyaWdodC52MS5Hcm93UmVxdWVzdBobLm1lc2h3cmlnaHQudjEuR3Jvd1Jlc3BvbnNlEnEKCVN0YXJ0R3JvdxIfLm1lc2h3cmlnaHQudjEuU3RhcnRHcm93UmVxdWVzdBodLmdvb2dsZS5sb25ncnVubmluZy5PcGVyYXRpb24iJMpBIQoMR3Jvd1Jlc3BvbnNlEhFPcGVyYXRpb25NZXRhZGF0YRJ1ChZMaXN0T3BlcmF0aW9uU3VtbWFyaWVzEiwubWVzaHdyaWdodC52MS5MaXN0T3BlcmF0aW9uU3VtbWFyaWVzUmVxdWVzdBotLm1lc2h3cmlnaHQudjEuTGlzdE9wZXJhdGlvblN1bW1hcmllc1Jlc3BvbnNlEloKDUdldENlbGxEZXNpZ24SIy5tZXNod3JpZ2h0LnYxLkdldENlbGxEZXNpZ25SZXF1ZXN0GiQubWVzaHdyaWdodC52MS5HZXRDZWxsRGVzaWduUmVzcG9uc2ViBnByb3RvMw", [file_google_longrunning_operations, file_meshwright_v1_design, file_meshwright_v1_equipment, file_meshwright_v1_evaluation, file_meshwright_v1_growth, file_meshwright_v1_importing, file_meshwright_v1_instance, file_meshwright_v1_operation, file_meshwright_v1_scenario, file_meshwright_v1_study]);
 
 /**
  * What to solve.
@@ -133,6 +135,13 @@ export type EvaluateRequest = Message<"meshwright.v1.EvaluateRequest"> & {
    * @generated from field: meshwright.v1.Limits limits = 4;
    */
   limits?: Limits | undefined;
+
+  /**
+   * Take the scenario that the design records. `scenario` must then be absent.
+   *
+   * @generated from field: bool as_designed = 5;
+   */
+  asDesigned: boolean;
 };
 
 /**
@@ -261,6 +270,14 @@ export type RunLiveRequest = Message<"meshwright.v1.RunLiveRequest"> & {
      */
     value: boolean;
     case: "stop";
+  } | {
+    /**
+     * Plan these periods.
+     *
+     * @generated from field: meshwright.v1.GrowRequest grow = 5;
+     */
+    value: GrowRequest;
+    case: "grow";
   } | { case: undefined; value?: undefined };
 
   /**
@@ -321,6 +338,14 @@ export type RunLiveResponse = Message<"meshwright.v1.RunLiveResponse"> & {
      */
     value: CompareResponse;
     case: "compare";
+  } | {
+    /**
+     * The result of a growth plan.
+     *
+     * @generated from field: meshwright.v1.GrowResponse grow = 5;
+     */
+    value: GrowResponse;
+    case: "grow";
   } | { case: undefined; value?: undefined };
 };
 
@@ -643,12 +668,276 @@ export const WatchOperationResponseSchema: GenMessage<WatchOperationResponse> = 
   messageDesc(file_meshwright_v1_planner_service, 16);
 
 /**
+ * Periods to plan together.
+ *
+ * @generated from message meshwright.v1.GrowRequest
+ */
+export type GrowRequest = Message<"meshwright.v1.GrowRequest"> & {
+  /**
+   * The network.
+   *
+   * @generated from field: meshwright.v1.Instance instance = 1;
+   */
+  instance?: Instance | undefined;
+
+  /**
+   * The periods and the discount.
+   *
+   * @generated from field: meshwright.v1.GrowthPlan plan = 2;
+   */
+  plan?: GrowthPlan | undefined;
+
+  /**
+   * What each period must survive; `existing` is what is owned before the first. Absent: path
+   * restoration of link failures.
+   *
+   * @generated from field: meshwright.v1.Scenario scenario = 3;
+   */
+  scenario?: Scenario | undefined;
+
+  /**
+   * When to stop, for all periods together.
+   *
+   * @generated from field: meshwright.v1.Limits limits = 4;
+   */
+  limits?: Limits | undefined;
+};
+
+/**
+ * Describes the message meshwright.v1.GrowRequest.
+ * Use `create(GrowRequestSchema)` to create a new message.
+ */
+export const GrowRequestSchema: GenMessage<GrowRequest> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 17);
+
+/**
+ * The result of Grow and of StartGrow.
+ *
+ * @generated from message meshwright.v1.GrowResponse
+ */
+export type GrowResponse = Message<"meshwright.v1.GrowResponse"> & {
+  /**
+   * The best schedule and bound, or the reasons why there is no schedule.
+   *
+   * @generated from field: meshwright.v1.Schedule schedule = 1;
+   */
+  schedule?: Schedule | undefined;
+
+  /**
+   * What cut the search short other than the request's limits, such as the server's memory cap.
+   *
+   * @generated from field: repeated string warnings = 2;
+   */
+  warnings: string[];
+};
+
+/**
+ * Describes the message meshwright.v1.GrowResponse.
+ * Use `create(GrowResponseSchema)` to create a new message.
+ */
+export const GrowResponseSchema: GenMessage<GrowResponse> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 18);
+
+/**
+ * Periods to plan as a durable job.
+ *
+ * @generated from message meshwright.v1.StartGrowRequest
+ */
+export type StartGrowRequest = Message<"meshwright.v1.StartGrowRequest"> & {
+  /**
+   * The network.
+   *
+   * @generated from field: meshwright.v1.Instance instance = 1;
+   */
+  instance?: Instance | undefined;
+
+  /**
+   * The periods and the discount.
+   *
+   * @generated from field: meshwright.v1.GrowthPlan plan = 2;
+   */
+  plan?: GrowthPlan | undefined;
+
+  /**
+   * What each period must survive, as in GrowRequest.
+   *
+   * @generated from field: meshwright.v1.Scenario scenario = 3;
+   */
+  scenario?: Scenario | undefined;
+
+  /**
+   * When to stop. Time in the queue does not count.
+   *
+   * @generated from field: meshwright.v1.Limits limits = 4;
+   */
+  limits?: Limits | undefined;
+
+  /**
+   * Makes retries safe, as in StartSolveRequest.
+   *
+   * @generated from field: string request_id = 5;
+   */
+  requestId: string;
+};
+
+/**
+ * Describes the message meshwright.v1.StartGrowRequest.
+ * Use `create(StartGrowRequestSchema)` to create a new message.
+ */
+export const StartGrowRequestSchema: GenMessage<StartGrowRequest> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 19);
+
+/**
+ * Which operations to list.
+ *
+ * @generated from message meshwright.v1.ListOperationSummariesRequest
+ */
+export type ListOperationSummariesRequest = Message<"meshwright.v1.ListOperationSummariesRequest"> & {
+  /**
+   * `done = true` or `done = false`. Empty: all.
+   *
+   * @generated from field: string filter = 1;
+   */
+  filter: string;
+
+  /**
+   * The most operations on the page, up to 500. 0: 50.
+   *
+   * @generated from field: int32 page_size = 2;
+   */
+  pageSize: number;
+
+  /**
+   * The `next_page_token` of the page before. Empty: the first page.
+   *
+   * @generated from field: string page_token = 3;
+   */
+  pageToken: string;
+
+  /**
+   * List everyone's operations. A caller who is no operator gets PERMISSION_DENIED.
+   *
+   * @generated from field: bool all_callers = 4;
+   */
+  allCallers: boolean;
+};
+
+/**
+ * Describes the message meshwright.v1.ListOperationSummariesRequest.
+ * Use `create(ListOperationSummariesRequestSchema)` to create a new message.
+ */
+export const ListOperationSummariesRequestSchema: GenMessage<ListOperationSummariesRequest> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 20);
+
+/**
+ * A page of operations.
+ *
+ * @generated from message meshwright.v1.ListOperationSummariesResponse
+ */
+export type ListOperationSummariesResponse = Message<"meshwright.v1.ListOperationSummariesResponse"> & {
+  /**
+   * The newest first. One that has failed holds its `error`, and none holds a `response`.
+   *
+   * @generated from field: repeated google.longrunning.Operation operations = 1;
+   */
+  operations: Operation[];
+
+  /**
+   * Where the next page starts. Empty: this is the last.
+   *
+   * @generated from field: string next_page_token = 2;
+   */
+  nextPageToken: string;
+};
+
+/**
+ * Describes the message meshwright.v1.ListOperationSummariesResponse.
+ * Use `create(ListOperationSummariesResponseSchema)` to create a new message.
+ */
+export const ListOperationSummariesResponseSchema: GenMessage<ListOperationSummariesResponse> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 21);
+
+/**
+ * A cell of a finished study.
+ *
+ * @generated from message meshwright.v1.GetCellDesignRequest
+ */
+export type GetCellDesignRequest = Message<"meshwright.v1.GetCellDesignRequest"> & {
+  /**
+   * The study's operation, `operations/...`.
+   *
+   * @generated from field: string name = 1;
+   */
+  name: string;
+
+  /**
+   * Which cell. One of the two must be set.
+   *
+   * @generated from oneof meshwright.v1.GetCellDesignRequest.which
+   */
+  which: {
+    /**
+     * Its index in `Study.cells`, from 0.
+     *
+     * @generated from field: int32 cell = 2;
+     */
+    value: number;
+    case: "cell";
+  } | {
+    /**
+     * If true, `Study.reference`.
+     *
+     * @generated from field: bool reference = 3;
+     */
+    value: boolean;
+    case: "reference";
+  } | { case: undefined; value?: undefined };
+};
+
+/**
+ * Describes the message meshwright.v1.GetCellDesignRequest.
+ * Use `create(GetCellDesignRequestSchema)` to create a new message.
+ */
+export const GetCellDesignRequestSchema: GenMessage<GetCellDesignRequest> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 22);
+
+/**
+ * The result of GetCellDesign.
+ *
+ * @generated from message meshwright.v1.GetCellDesignResponse
+ */
+export type GetCellDesignResponse = Message<"meshwright.v1.GetCellDesignResponse"> & {
+  /**
+   * The design under the cell's scenario, or the reasons why there is none. Equipment that the
+   * cell took over from a harder one is routed anew, which needs a solver.
+   *
+   * @generated from field: meshwright.v1.Design design = 1;
+   */
+  design?: Design | undefined;
+
+  /**
+   * Why the design costs more than the cell, if it does.
+   *
+   * @generated from field: repeated string warnings = 2;
+   */
+  warnings: string[];
+};
+
+/**
+ * Describes the message meshwright.v1.GetCellDesignResponse.
+ * Use `create(GetCellDesignResponseSchema)` to create a new message.
+ */
+export const GetCellDesignResponseSchema: GenMessage<GetCellDesignResponse> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_planner_service, 23);
+
+/**
  * Plans survivable networks. The same server offers `google.longrunning.Operations`, health checks
  * and reflection.
  *
  * "Infeasible" and "out of time" are results, not errors. Bad input gets INVALID_ARGUMENT with a
  * `google.rpc.BadRequest`; so does a field or an enum value that the server does not know. A full
- * server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`.
+ * server answers RESOURCE_EXHAUSTED with a `google.rpc.RetryInfo`. Errors carry a
+ * `google.rpc.ErrorInfo` in the domain `meshwright`, whose `reason` is stable.
  *
  * @generated from service meshwright.v1.PlannerService
  */
@@ -685,8 +974,8 @@ export const PlannerService: GenService<{
     output: typeof CompareResponseSchema;
   },
   /**
-   * Solve or Compare with live progress and a way to stop early, for callers with a person waiting.
-   * Nothing is stored: the work ends with the call.
+   * Solve, Compare or Grow with live progress and a way to stop early, for callers with a person
+   * waiting. Nothing is stored: the work ends with the call.
    *
    * @generated from rpc meshwright.v1.PlannerService.RunLive
    */
@@ -749,6 +1038,49 @@ export const PlannerService: GenService<{
     methodKind: "server_streaming";
     input: typeof WatchOperationRequestSchema;
     output: typeof WatchOperationResponseSchema;
+  },
+  /**
+   * Plans several periods together. With a deadline, it returns the best schedule just before it.
+   *
+   * @generated from rpc meshwright.v1.PlannerService.Grow
+   */
+  grow: {
+    methodKind: "unary";
+    input: typeof GrowRequestSchema;
+    output: typeof GrowResponseSchema;
+  },
+  /**
+   * Stores a Grow as a durable job.
+   * buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
+   * buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+   *
+   * @generated from rpc meshwright.v1.PlannerService.StartGrow
+   */
+  startGrow: {
+    methodKind: "unary";
+    input: typeof StartGrowRequestSchema;
+    output: typeof OperationSchema;
+  },
+  /**
+   * Lists operations as `ListOperations` does, but without their responses, so that a page stays
+   * small whatever they hold. An operator can list those of all callers.
+   *
+   * @generated from rpc meshwright.v1.PlannerService.ListOperationSummaries
+   */
+  listOperationSummaries: {
+    methodKind: "unary";
+    input: typeof ListOperationSummariesRequestSchema;
+    output: typeof ListOperationSummariesResponseSchema;
+  },
+  /**
+   * Returns the equipment and paths behind one cell of a study that StartStudy has finished.
+   *
+   * @generated from rpc meshwright.v1.PlannerService.GetCellDesign
+   */
+  getCellDesign: {
+    methodKind: "unary";
+    input: typeof GetCellDesignRequestSchema;
+    output: typeof GetCellDesignResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_meshwright_v1_planner_service, 0);
