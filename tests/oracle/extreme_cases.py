@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from meshwright.model.instance import Instance, Link, LinkEquipment, Node, NodeDesign
+from meshwright.model.instance import Card, Instance, Link, LinkEquipment, Node, NodeDesign
 from tests.oracle.random_equipment import Shop
 
 STAND_IN = 1e-4
@@ -15,8 +15,14 @@ HEADROOM = 1.0137
 def with_bans(shop: Shop, instance: Instance, priced_flow: bool) -> Instance:
     """Put a price of 1e9 to 1e15 on one or two links, which a design may need all the same."""
     links = list(instance.links)
-    for index in shop.random.sample(range(len(links)), shop.random.choice([1, 1, 1, 2])):
-        price = shop.random.choice([999_999_999, 1e9, 1e10, 1e12, 1e13, 1e15]) * shop.money_unit
+    banned = shop.random.sample(range(len(links)), shop.random.choice([1, 1, 2]))
+    if shop.chance(0.6):
+        source, target = shop.random.sample([node.id for node in instance.nodes], 2)
+        extra = replace(links[0], id="extra", source=source, target=target)
+        banned = [len(links)]
+        links.append(replace(extra, required=False, installed_capacity=0.0))
+    for index in banned:
+        price = shop.random.choice([999_999_999, 1e12, 1e13, 1e15, 1e15]) * max(shop.money_unit, 1)
         link = links[index]
         designs, modules = (
             tuple(replace(offer, cost=price) for offer in offers)
@@ -93,3 +99,31 @@ def with_specks(shop: Shop, instance: Instance, unit: float) -> tuple[Instance, 
         return replace(instance, demands=(*instance.demands, *added))
 
     return sized(sizes), sized([STAND_IN] * len(specks))
+
+
+def with_few_cages(shop: Shop, instance: Instance) -> Instance:
+    """Let most nodes end only two link designs, so that nearly every topology is forbidden."""
+    links = []
+    for link in instance.links:
+        designs, _ = instance.link_offers(link)
+        if designs or not link.ignore_catalog:
+            largest = LinkEquipment("largest", 2 * shop.ample * shop.traffic_unit, shop.price(150))
+            caged = [
+                replace(d, interfaces={**d.interfaces, "cage": 1}) for d in (*designs, largest)
+            ]
+            link = replace(link, designs=tuple(caged), modules=())
+        links.append(link)
+    nodes = []
+    for node in instance.nodes:
+        designs, cards = instance.node_offers(node)
+        designs = designs or (NodeDesign("only", 0, 14, shop.price(50)),)
+        cages = {"cage": shop.random.choice([2, 2, 2, 3])}
+        roomy = 8 * shop.ample * shop.traffic_unit
+        designs = [
+            replace(d, switching_capacity=roomy, card_limits={**d.card_limits, **cages})
+            for d in designs
+        ]
+        cards = cards or (shop.cards() if shop.hardware else ())
+        cage = Card("cage", 0, shop.price(5), {"cage": 1})
+        nodes.append(replace(node, designs=tuple(designs), cards=(*cards, cage)))
+    return replace(instance, links=tuple(links), nodes=tuple(nodes))

@@ -47,7 +47,9 @@ def _drawn(
         instance, scenario = with_features(shop, instance, scenario, unit, not has_specks)
     elif scenario.restoration not in RESTORING:
         scenario = replace(scenario, restoration=random.choice(RESTORING))
-    if "tight" in traits:
+    if "tight" in traits and seed % 3 and not scenario.existing:
+        instance = extreme_cases.with_few_cages(shop, instance)
+    elif "tight" in traits:
         copies = 1 if scenario.restoration is Restoration.NONE else 2
         instance = extreme_cases.with_tight_chassis(shop, instance, copies)
     if "unlimited" in traits:
