@@ -24,7 +24,7 @@ RUN python3 -m venv /opt/meshwright \
     && find /opt/meshwright/lib/python3*/site-packages/meshwright* -name '*.py' \
         -exec touch --date=2000-01-01T00:00:00Z {} + \
     && python -m compileall -q /opt/meshwright/lib/python3*/site-packages/meshwright* \
-    && python -c "from meshwright.planning.plan import warm_up; warm_up()"
+    && python -c "from meshwright.planning.precompiling import warm_up; warm_up()"
 
 FROM python
 RUN useradd --uid 10001 --user-group --home-dir /data --shell /usr/sbin/nologin meshwright \

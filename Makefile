@@ -12,7 +12,7 @@ demo: $(VENV)/installed  ## Plan an example network, and write its report
 	$(BIN)/meshwright report examples/iberia-leased.json build/design.json --output build/report.html
 
 test: $(VENV)/installed-test  ## The tests that need nothing but Python
-	$(BIN)/python -c "from meshwright.planning.plan import compile_once; compile_once()"
+	$(BIN)/python -c "from meshwright.planning.precompiling import compile_once; compile_once()"
 	$(BIN)/pytest --quiet --numprocesses=2 --dist=loadfile --ignore=tests/system
 
 check: $(VENV)/installed-dev  ## Style, types, layers, protos and stubs

@@ -21,9 +21,9 @@ from benchmarks.networks import generated
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from meshwright.routing.problem import RoutingProblem, routing_problem
-from meshwright_pricing.prices import Prices
-from meshwright_pricing.shortest_paths import all_distances
-from meshwright_pricing.working_paths import price_working_paths
+from meshwright_pricing.pricing.prices import Prices
+from meshwright_pricing.graph.shortest_paths import all_distances
+from meshwright_pricing.pricing.working_paths import price_working_paths
 
 SIZES = ("15x24x105", "25x42x300", "50x88x600")
 SPARE_HOPS = 1

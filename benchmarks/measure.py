@@ -95,7 +95,7 @@ def behind(ours: Run, theirs: Run) -> list[str]:
 
 
 def warm_product() -> None:
-    from meshwright.planning.plan import warm_up
+    from meshwright.planning.precompiling import warm_up
 
     warm_up()
 

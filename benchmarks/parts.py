@@ -21,8 +21,9 @@ from meshwright.cli.options import failure_kinds
 from meshwright.model.design import Status
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Limits, Scenario
-from meshwright.planning.plan import Knowledge, available_cores, plan_with, warm_up
-from meshwright.solver.tuning import Tuning
+from meshwright.planning.plan import Knowledge, plan_with
+from meshwright.planning.precompiling import available_cores, warm_up
+from meshwright.search.tuning import Tuning
 
 VARIANTS = [
     *(field.name for field in fields(Tuning)),

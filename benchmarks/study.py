@@ -27,7 +27,8 @@ from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import FailureKind, Limits, Scenario, WorkingPaths
 from meshwright.model.study import Cell, StudyPlan
-from meshwright.planning.plan import plan, warm_up
+from meshwright.planning.plan import plan
+from meshwright.planning.precompiling import warm_up
 from meshwright.planning.reasons.screening import graph_reasons
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

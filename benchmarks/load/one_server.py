@@ -14,7 +14,7 @@ from benchmarks.load.calling import Client, Tally, milliseconds
 from benchmarks.load.results import Results
 from benchmarks.load.workload import Case
 from meshwright.jobs.settings import MEBIBYTE
-from meshwright.planning.plan import warm_up
+from meshwright.planning.precompiling import warm_up
 from meshwright.server.remote import request_fields
 from meshwright.v1 import planner_service_pb2 as api
 from tests.server.networks import endless

@@ -14,7 +14,7 @@ from meshwright.planning.plan import plan
 from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.planning.reasons.ceilings import Ceilings
 from meshwright.planning.reasons.screening import graph_reasons
-from meshwright.routing.clock import Clock
+from meshwright.accounting.clock import Clock
 from tests.analysis.references import only
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from meshwright.model.design import Status
 from meshwright.model.scenario import Limits
-from meshwright.planning.plan import compile_once, plan
+from meshwright.planning.plan import plan
+from meshwright.planning.precompiling import compile_once
 from tests.oracle.comparison import Answer, assert_claims_hold, reference
 from tests.oracle.families import FAMILIES, Case, family_of
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from meshwright_pricing.node_fitting import Hardware, fit_node
+from meshwright_pricing.heuristics.node_fitting import Hardware, fit_node
 
 CHASSIS, CARDS, KINDS, MOST_PORTS = 3, 3, 2, 6
 MIXES = np.array(list(product(range(MOST_PORTS + 1), repeat=CARDS)))

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from meshwright_pricing.capacity_rows import ORDINARY, SURVIVING, Layout, new_rows
-from meshwright_pricing.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
+from meshwright_pricing.cuts.capacity_rows import ORDINARY, SURVIVING, Layout, new_rows
+from meshwright_pricing.cuts.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
 
 MOST_MODULES = 6
 KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING}

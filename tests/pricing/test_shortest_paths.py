@@ -4,14 +4,14 @@ import networkx
 import numpy as np
 import pytest
 
-from meshwright_pricing.shortest_paths import (
+from meshwright_pricing.graph.shortest_paths import (
     all_distances,
     components,
     grow_tree,
     hop_limited_path,
     new_tree,
 )
-from meshwright_pricing.turns import turn_path
+from meshwright_pricing.graph.turns import turn_path
 from tests.pricing.graphs import as_networkx, nodes_along, random_graph
 
 NODES = 8

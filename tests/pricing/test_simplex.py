@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from meshwright_pricing.path_program import (
+from meshwright_pricing.path_lp.path_program import (
     COLUMNS,
     ROWS,
     append_column,
@@ -14,9 +14,9 @@ from meshwright_pricing.path_program import (
     drop_columns,
     new_program,
 )
-from meshwright_pricing.shortest_paths import new_tree
-from meshwright_pricing.simplex import optimise
-from meshwright_pricing.state_flow import FITS, IS_PARTED, OVERLOADS, Request, Scaling, route_state
+from meshwright_pricing.graph.shortest_paths import new_tree
+from meshwright_pricing.path_lp.simplex import optimise
+from meshwright_pricing.path_lp.state_flow import FITS, IS_PARTED, OVERLOADS, Request, Scaling, route_state
 from tests.pricing.graphs import as_networkx, nodes_along, random_graph
 
 GROUPS, NODES, PAIRS = 6, 7, 6

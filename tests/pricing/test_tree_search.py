@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from meshwright_pricing.arrays import Flags, Floats
-from meshwright_pricing.capacity_rows import Layout, new_rows
-from meshwright_pricing.dual_bounds import proven_bound, tighten
-from meshwright_pricing.pivoting import solve
-from meshwright_pricing.tree_nodes import CutSource
-from meshwright_pricing.tree_search import (
+from meshwright_pricing.support.arrays import Flags, Floats
+from meshwright_pricing.cuts.capacity_rows import Layout, new_rows
+from meshwright_pricing.tree.dual_bounds import proven_bound, tighten
+from meshwright_pricing.tree.pivoting import solve
+from meshwright_pricing.tree.nodes import CutSource
+from meshwright_pricing.tree.search import (
     EXHAUSTED,
     INTEGRAL,
     TOO_DEEP,
@@ -21,15 +21,15 @@ from meshwright_pricing.tree_search import (
     explore,
     new_stack,
 )
-from meshwright_pricing.vertices import (
+from meshwright_pricing.tree.tableaux import (
     DUAL,
     LOWER,
     POINT,
     UPPER,
-    Rules,
-    Vertices,
-    copy_vertex,
-    new_vertices,
+    LinearProgram,
+    Tableaux,
+    copy_tableau,
+    new_tableaux,
     restart,
     restrict,
 )
@@ -40,9 +40,9 @@ ABOVE_ALL_COSTS = 1000.0
 
 @dataclass(frozen=True)
 class Program:
-    """The last of `rows` is given to the kernels as a cut, the others as rules."""
+    """The last of `rows` is given to the kernels as a cut, the others as lp."""
 
-    rules: Rules
+    lp: LinearProgram
     rows: Floats
     need: Floats
     bounds: Floats
@@ -50,17 +50,17 @@ class Program:
 
     @property
     def costs(self) -> Floats:
-        return self.points @ self.rules.price
+        return self.points @ self.lp.cost
 
-    def vertices(self, count: int = 2) -> Vertices:
-        size = len(self.rules.price)
-        vertices = new_vertices(count, size, 1)
-        vertices.values[0, [LOWER, UPPER], :size] = self.bounds
-        vertices.cut[0, :, 0] = [*self.rows[-1], self.need[-1]]
-        return vertices
+    def tableaux(self, count: int = 2) -> Tableaux:
+        size = len(self.lp.cost)
+        tableaux = new_tableaux(count, size, 1)
+        tableaux.values[0, [LOWER, UPPER], :size] = self.bounds
+        tableaux.cut[0, :, 0] = [*self.rows[-1], self.need[-1]]
+        return tableaux
 
     def within(self, values: Floats) -> Flags:
-        lower, upper = values[[LOWER, UPPER], : len(self.rules.price)]
+        lower, upper = values[[LOWER, UPPER], : len(self.lp.cost)]
         return ((lower <= self.points) & (self.points <= upper)).all(axis=1)
 
     def relaxed_cost(self, values: Floats) -> float:
@@ -95,19 +95,19 @@ def random_program(seed: int) -> Program:
     need = rows @ random.choice(points) + random.choice([-0.5, -0.125, 0, 0, 0.25], len(rows))
     rule, variable = np.nonzero(rows[:-1])
     start = np.searchsorted(rule, np.arange(len(rows)))
-    rules = Rules(price, first, end, start, variable.copy(), rows[rule, variable], need[:-1])
-    return Program(rules, rows, need, bounds, points[(points @ rows.T >= need).all(axis=1)])
+    rules = LinearProgram(price, first, end, start, variable.copy(), rows[rule, variable], need[:-1])
+    return Program(lp, rows, need, bounds, points[(points @ rows.T >= need).all(axis=1)])
 
 
-def solved(program: Program) -> tuple[Vertices, float]:
-    vertices = program.vertices()
-    restart(program.rules, vertices, 0)
-    return vertices, solve(program.rules, vertices, 0, ABOVE_ALL_COSTS)[0]
+def solved(program: Program) -> tuple[Tableaux, float]:
+    tableaux = program.tableaux()
+    restart(program.lp, tableaux, 0)
+    return tableaux, solve(program.lp, tableaux, 0, ABOVE_ALL_COSTS)[0]
 
 
-def assert_is_relaxed_cost(program: Program, vertices: Vertices, at: int, cost: float) -> None:
-    expected = min(program.relaxed_cost(vertices.values[at]), ABOVE_ALL_COSTS)
-    bound = proven_bound(program.rules, vertices, at, vertices.live[at] + (cost == np.inf))
+def assert_is_relaxed_cost(program: Program, tableaux: Tableaux, at: int, cost: float) -> None:
+    expected = min(program.relaxed_cost(tableaux.values[at]), ABOVE_ALL_COSTS)
+    bound = proven_bound(program.lp, tableaux, at, tableaux.live[at] + (cost == np.inf))
     assert min(cost, ABOVE_ALL_COSTS) == pytest.approx(expected, abs=1e-6)
     assert min(bound, ABOVE_ALL_COSTS) == pytest.approx(expected, abs=1e-6)
 
@@ -115,8 +115,8 @@ def assert_is_relaxed_cost(program: Program, vertices: Vertices, at: int, cost: 
 def test_the_simplex_method_and_its_proof_reach_the_relaxed_cost():
     outcomes = set()
     for program in map(random_program, SEEDS):
-        vertices, cost = solved(program)
-        assert_is_relaxed_cost(program, vertices, 0, cost)
+        tableaux, cost = solved(program)
+        assert_is_relaxed_cost(program, tableaux, 0, cost)
         outcomes.add(cost < ABOVE_ALL_COSTS)
     assert outcomes == {True, False}
 
@@ -125,18 +125,18 @@ def test_a_branch_parts_the_points_and_each_copy_solves_on_from_its_parent():
     branches = 0
     for seed in SEEDS:
         program = random_program(seed)
-        (vertices, cost), rules = solved(program), program.rules
-        point = vertices.values[0, POINT, : len(rules.price)]
+        (tableaux, cost), rules = solved(program), program.rules
+        point = tableaux.values[0, POINT, : len(lp.cost)]
         fractional = np.flatnonzero(abs(point - np.rint(point)) > 1e-6)
         if cost > ABOVE_ALL_COSTS or not len(fractional):
             continue
         variable, holders = fractional[-1], np.zeros(len(program.points))
         for is_up in (False, True):
-            copy_vertex(vertices, 0, 1)
-            restrict(rules, vertices.values[1], variable, np.floor(point[variable]), is_up)
-            holders += program.within(vertices.values[1])
-            cost, _ = solve(rules, vertices, 1, ABOVE_ALL_COSTS)
-            assert_is_relaxed_cost(program, vertices, 1, cost)
+            copy_tableau(tableaux, 0, 1)
+            restrict(lp, tableaux.values[1], variable, np.floor(point[variable]), is_up)
+            holders += program.within(tableaux.values[1])
+            cost, _ = solve(lp, tableaux, 1, ABOVE_ALL_COSTS)
+            assert_is_relaxed_cost(program, tableaux, 1, cost)
         assert (holders == 1).all(), seed
         branches += 1
     assert branches > len(SEEDS) / 3
@@ -149,22 +149,22 @@ def test_no_duals_overstate_the_bound_or_rule_out_a_cheaper_point(damage):
         program, random = random_program(seed), np.random.default_rng(seed)
         if not len(program.points):
             continue
-        (vertices, _), rules = solved(program), program.rules
-        live = vertices.live[0]
-        duals = vertices.values[0, DUAL, :live]
+        (tableaux, _), rules = solved(program), program.rules
+        live = tableaux.live[0]
+        duals = tableaux.values[0, DUAL, :live]
         if damage == "noise":
             duals += random.normal(0, random.choice([1e-6, 1, 30]), live)
         elif damage == "other rows":
-            constraints = 2 * len(rules.price) + random.integers(-1, len(program.rows), live)
-            vertices.tight[0, :live] = constraints
+            constraints = 2 * len(lp.cost) + random.integers(-1, len(program.rows), live)
+            tableaux.tight[0, :live] = constraints
         elif damage == "not numbers":
             wild = random.choice([np.nan, np.inf, -np.inf, 1e300, 1e25, 1e12], live)
             duals[:] = np.where(random.random(live) < 0.4, wild, duals)
-        bound = proven_bound(rules, vertices, 0, live)
+        bound = proven_bound(lp, tableaux, 0, live)
         assert bound <= program.costs.min(), seed
         cutoff = program.costs.min() + random.choice([0.5, 3.5, 10.5])
-        tighten(rules, vertices, 0, cutoff - bound)
-        is_kept = program.within(vertices.values[0])
+        tighten(lp, tableaux, 0, cutoff - bound)
+        is_kept = program.within(tableaux.values[0])
         assert is_kept[program.costs < cutoff].all(), seed
         ruled_out += (~is_kept).sum()
     assert ruled_out
@@ -185,24 +185,24 @@ def test_the_search_finds_the_cheapest_point_that_is_not_refused(depth, refused_
         is_accepted = random.random(len(program.points)) >= refused_share
         accepted = set(map(tuple, program.points[is_accepted]))
         least, size = program.costs[is_accepted].min(initial=ABOVE_ALL_COSTS), len(program.bounds.T)
-        vertices, stack = program.vertices(depth), new_stack(depth, *np.zeros((2, 2 * size)))
+        tableaux, stack = program.tableaux(depth), new_stack(depth, *np.zeros((2, 2 * size)))
         best, seen, waiting = ABOVE_ALL_COSTS, set(), [(-np.inf, program.bounds)]
         for _ in range(20_000):
             if stack.last[0] < 0:
                 if not waiting:
                     break
-                stack.bound[0], vertices.values[0, [LOWER, UPPER], :size] = waiting.pop()
-                vertices.live[0], stack.last[0], stack.branch[0] = UNSOLVED, 0, -1
-            outcome, _ = explore(program.rules, vertices, stack, source, best - 0.5, 200)
+                stack.bound[0], tableaux.values[0, [LOWER, UPPER], :size] = waiting.pop()
+                tableaux.live[0], stack.last[0], stack.branch[0] = UNSOLVED, 0, -1
+            outcome, _ = explore(program.lp, tableaux, stack, source, best - 0.5, 200)
             outcomes.add(outcome)
             at = stack.last[0]
             if outcome == TOO_DEEP:
-                waiting.append((stack.bound[at], vertices.values[at, [LOWER, UPPER], :size]))
+                waiting.append((stack.bound[at], tableaux.values[at, [LOWER, UPPER], :size]))
                 stack.bound[at] = np.inf
             elif outcome == INTEGRAL:
                 seen.add(tuple(stack.whole))
                 if tuple(stack.whole) in accepted:
-                    best = min(best, stack.whole @ program.rules.price)
+                    best = min(best, stack.whole @ program.lp.cost)
             assert min(best, *stack.bound[: at + 1], *(b for b, _ in waiting), np.inf) <= least
         else:
             pytest.fail(f"the search does not end for seed {seed}")

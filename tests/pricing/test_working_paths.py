@@ -11,8 +11,8 @@ from benchmarks.networks import generated
 from meshwright.model.instance import RiskGroup
 from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from meshwright.routing.problem import routing_problem
-from meshwright_pricing.prices import Prices
-from meshwright_pricing.working_paths import price_working_paths
+from meshwright_pricing.pricing.prices import Prices
+from meshwright_pricing.pricing.working_paths import price_working_paths
 from tests.oracle.enumeration import State, allowed_paths, restoration_ends
 from tests.oracle.random_cases import random_case
 from tests.pricing.graphs import as_networkx

@@ -11,10 +11,10 @@ from meshwright.model.equipment import LinkChoice
 from meshwright.model.instance import Catalog, Demand, Instance, Link, LinkEquipment, Node
 from meshwright.model.scenario import Restoration, Scenario
 from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
+from meshwright.accounting.clock import Clock
 from meshwright.routing.paths import named_paths, unprotected_demands
 from meshwright.routing.problem import routing_problem
-from meshwright.routing.verdict import Verdict
+from meshwright.routing.protocol import Verdict
 from tests.oracle.random_cases import random_case
 from tests.routing.all_paths import AllPaths
 

@@ -6,7 +6,7 @@ from meshwright.model.design import Design
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits
 from meshwright.planning.plan import Knowledge, plan_with
-from meshwright.solver.tuning import Tuning
+from meshwright.search.tuning import Tuning
 from tests.oracle.comparison import at_most, proven_cost
 from tests.oracle.oracle import optimum
 from tests.oracle.random_cases import random_case

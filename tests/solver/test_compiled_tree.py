@@ -9,16 +9,16 @@ from meshwright.model.design import Design
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario
 from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
+from meshwright.accounting.clock import Clock
 from meshwright.routing.problem import routing_problem
-from meshwright.routing.verdict import Verdict
+from meshwright.routing.protocol import Verdict
 from meshwright.solver import compiled_tree
 from meshwright.solver.board import Board
 from meshwright.solver.branch_and_cut import BranchAndCut
 from meshwright.solver.compiled_tree import CompiledTree
 from meshwright.solver.pool import RowPool
 from meshwright.solver.subtrees import Subtree, Subtrees
-from meshwright.solver.tuning import Tuning
+from meshwright.search.tuning import Tuning
 from tests.oracle.comparison import at_most
 from tests.oracle.random_cases import random_case
 from tests.solver.solving import EVERYTHING, SEEDS, reference

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshwright.routing.clock import Clock
+from meshwright.accounting.clock import Clock
 from meshwright.routing.problem import routing_problem
 from meshwright.solver import cutting
 from meshwright.solver.board import Board
 from meshwright.solver.pool import RowPool
-from meshwright_pricing.capacity_rows import ORDINARY, SURVIVING
-from meshwright_pricing.separation import BAND, GUB_COVER, PLAIN, ROUNDING
+from meshwright_pricing.cuts.capacity_rows import ORDINARY, SURVIVING
+from meshwright_pricing.cuts.separation import BAND, GUB_COVER, PLAIN, ROUNDING
 from tests.oracle.random_cases import random_case
 from tests.solver.solving import EVERYTHING, NO_HEURISTICS, SEEDS, reference, solve
 

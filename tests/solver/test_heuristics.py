@@ -6,7 +6,7 @@ from meshwright.audit import audit
 from meshwright.model.design import Design, Status
 from meshwright.routing.paths import named_paths, unprotected_demands
 from meshwright.solver.board import Board
-from meshwright.solver.tuning import Tuning
+from meshwright.search.tuning import Tuning
 from tests.oracle.comparison import at_most, proven_cost
 from tests.solver.solving import SEEDS, reference, solve
 

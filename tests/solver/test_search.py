@@ -10,7 +10,7 @@ from meshwright.model.design import Status
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits, Restoration, Scenario
 from meshwright.planning.plan import plan
-from meshwright.solver.tuning import Tuning
+from meshwright.search.tuning import Tuning
 from tests.oracle.comparison import at_most, proven_cost
 from tests.solver.solving import (
     EVERYTHING,

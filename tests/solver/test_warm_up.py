@@ -5,7 +5,7 @@ import sys
 
 LIST_KERNELS = """
 import importlib, pkgutil, meshwright_pricing
-from meshwright.planning.plan import warm_up
+from meshwright.planning.precompiling import warm_up
 warm_up()
 for module in pkgutil.iter_modules(meshwright_pricing.__path__, "meshwright_pricing."):
     for name, value in vars(importlib.import_module(module.name)).items():

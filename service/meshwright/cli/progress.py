@@ -14,7 +14,7 @@ from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.terminal import complain, figure, percent
 from meshwright.interruption import run_interruptibly
 from meshwright.model.progress import Monitor, Progress
-from meshwright_pricing.cache import ready_marker
+from meshwright_pricing.support.cache import ready_marker
 
 T = TypeVar("T")
 

@@ -1,31 +1,31 @@
 """Plan a network: validate, search, and let only audited designs leave."""
 
-import functools
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
-from meshwright.model.design import Design
+from meshwright.accounting.clock import Clock, OutOfTimeError
+from meshwright.master.horizon import Horizon
+from meshwright.model.design import Design, Reason, Status
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
-from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario
+from meshwright.model.scenario import Limits, Scenario
 from meshwright.model.validation import (
     equipment_problems,
     instance_problems,
     limits_problems,
     scenario_problems,
 )
-from meshwright.planning.delivery import Delivery
-from meshwright.routing.clock import Clock
+from meshwright.planning.delivery import Delivery, Result
+from meshwright.planning.precompiling import available_cores, compile_once
+from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.routing.problem import routing_problem
-from meshwright.routing.verdict import CapacityRow
-from meshwright.solver.board import Board
-from meshwright.solver.precompiling import SAMPLE, load_rare_kernels, precompile
-from meshwright.solver.search import search
-from meshwright.solver.tuning import Tuning
-from meshwright_pricing.cache import ready_marker
+from meshwright.routing.protocol import CapacityRow
+from meshwright.search.log import Log
+from meshwright.search.run import search
+from meshwright.search.state import SearchState
+from meshwright.search.tuning import Tuning
 
 _MOST_THREADS = 8
 """By default. Each has a pool and a stack of its own, and all share Python's lock."""
@@ -36,14 +36,23 @@ class Knowledge:
     """What is known before a solve. It must hold for the scenario: it is taken on trust.
 
     Attributes:
-        starts: Equipment to try first. It need not be feasible.
+        starts: Equipment to try first; over several periods, some for each. It need not fit.
         rows: Valid rows, with needs in the instance's units of capacity. The solve appends those
             that it finds.
     """
 
-    starts: Sequence[Equipment] = ()
+    starts: Sequence[Equipment | Sequence[Equipment]] = ()
     lower_bound: float = 0.0
     rows: list[CapacityRow] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Valid input for one period, and the weight of its cost. Periods differ in traffic alone."""
+
+    instance: Instance
+    scenario: Scenario
+    discount: float = 1.0
 
 
 def plan(
@@ -80,40 +89,60 @@ def plan_with(
 ) -> Design:
     """Plan for valid input, building on what is known."""
     monitor = monitor or Monitor()
+
+    def design_of(result: Result) -> Design:
+        design = result.designs[0] if result.designs else Design(scenario=scenario)
+        bound = None if result.status is Status.INFEASIBLE else result.bound
+        return replace(design, status=result.status, lower_bound=bound, gap=result.gap)
+
+    tell = monitor.on_design
+    on_result = (lambda result: tell(design_of(result))) if tell else None
+    question = Question(instance, scenario)
+    result, reasons = plan_periods([question], limits, monitor, knowledge, tuning, on_result)
+    return replace(design_of(result), reasons=reasons)
+
+
+def plan_periods(
+    questions: Sequence[Question],
+    limits: Limits,
+    monitor: Monitor,
+    knowledge: Knowledge,
+    tuning: Tuning = Tuning(),
+    on_result: Callable[[Result], None] | None = None,
+) -> tuple[Result, tuple[Reason, ...]]:
+    """Plan all periods together. A single period without a design comes with the reasons."""
+    log, threads = monitor.on_log and Log(monitor.on_log), limits.threads or default_threads()
     with Clock(limits.time_limit, monitor) as clock:
+        delivery = Delivery(clock, monitor, on_result)
+
+        def on_change(state: SearchState) -> None:
+            if log:
+                log.on_change(state)
+            delivery.on_change(state)
+
         with clock.phase("set-up"):
-            problem = routing_problem(instance, scenario)
-            delivery = Delivery(problem, clock, monitor)
-            board = Board(problem, clock, limits.gap, delivery.on_change)
-        board.rows += [CapacityRow(row.weight, row.need / problem.unit) for row in knowledge.rows]
-        board.prove(knowledge.lower_bound)
-        threads = limits.threads or min(available_cores(), _MOST_THREADS)
-        search(board, knowledge.starts, threads, tuning)
-    knowledge.rows += [
-        CapacityRow(row.weight, row.need * problem.unit, row.states)
-        for row in board.rows[len(knowledge.rows) :]
-    ]
-    return delivery.final_design(board)
+            try:
+                problems = [routing_problem(q.instance, q.scenario, clock) for q in questions]
+            except OutOfTimeError:
+                return Result((), 0.0, knowledge.lower_bound), ()
+            horizon = Horizon(problems, [question.discount for question in questions])
+            state = SearchState(horizon, clock, limits.gap, on_change)
+        if log:
+            log.open(state, threads)
+        state.rows += [CapacityRow(row.weight, row.need / horizon.unit) for row in knowledge.rows]
+        state.prove("an earlier solve", knowledge.lower_bound)
+        starts = [[each] if isinstance(each, Equipment) else each for each in knowledge.starts]
+        search(state, starts, threads, tuning)
+    found = state.rows[len(knowledge.rows) :]
+    knowledge.rows += [replace(row, need=row.need * horizon.unit) for row in found]
+    if log:
+        log.close(state)
+    result = delivery.final_result(state)
+    if result.status is not Status.INFEASIBLE or len(problems) > 1:
+        return result, ()
+    return result, infeasibility_reasons(horizon.instance, horizon.scenario, clock, monitor)
 
 
-def available_cores() -> int:
-    """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def warm_up() -> None:
-    """Load every kernel, compiling those that are not cached, so that no request waits for it."""
-    if not ready_marker().exists() and available_cores() > 1:
-        precompile()
-    for restoration in (Restoration.NONE, Restoration.RESERVATION):
-        scenario = Scenario(restoration, (FailureKind.LINKS,), allow_unprotected=True)
-        plan_with(SAMPLE, scenario, Limits(threads=1), None, Knowledge())
-    load_rare_kernels()
-    ready_marker().touch()
-
-
-@functools.cache
-def compile_once() -> None:
-    """Compile the kernels if this install has not, so that no time limit is spent on it."""
-    if not ready_marker().exists():
-        warm_up()
+def default_threads() -> int:
+    """Return the number of threads of a solve that names none."""
+    return min(available_cores(), _MOST_THREADS)

@@ -1,42 +1,21 @@
 """Which failures given capacities survive: alone, together, and at how much more traffic."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from meshwright.model.errors import SolverFaultError
-from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.routing.problem import RoutingProblem
-from meshwright.routing.verdict import Verdict
-from meshwright_pricing.arrays import Floats
-from meshwright_pricing.network import States
+from meshwright.routing.protocol import Verdict
+from meshwright.routing.split.router import SplitRouter
+from meshwright_pricing.graph.shortest_paths import distances
+from meshwright_pricing.support.arrays import Floats
 
 
-class OutOfTimeError(SolverFaultError):
-    """A time limit or a stop came before the answer."""
-
-    def __init__(self, message: str = "the evaluation was stopped before its verdict") -> None:
-        super().__init__(message)
-
-
-def restricted(problem: RoutingProblem, states: Sequence[int]) -> RoutingProblem:
-    """Return the problem with normal operation and only these failure states."""
-    kept = [0, *states]
-    sliced = States._make(table[kept] for table in problem.network.states)
-    return replace(
-        problem,
-        failures=tuple(problem.failures[state - 1] for state in states),
-        network=problem.network._replace(states=sliced),
-        given_up=problem.given_up[kept],
-    )
-
-
-def decided(check: RoutingCheck, capacity: Floats) -> Verdict:
+def decided(check: SplitRouter, capacity: Floats) -> Verdict:
     """Return a routing or violated rows, and never take a check that was cut short for either."""
-    verdict = check.decide(capacity)
-    if verdict.flows is None and not verdict.rows:
+    verdict = check.route(capacity)
+    if verdict.routing is None and not verdict.is_refuted:
         raise OutOfTimeError
     return verdict
 
@@ -50,7 +29,7 @@ def minimal_conflict(
     """
 
     def blamed(among: Sequence[int]) -> list[int] | None:
-        rows = decided(RoutingCheck(restricted(problem, among), clock), capacity).rows
+        rows = decided(SplitRouter(problem.with_states(among), clock), capacity).rows
         return sorted({among[state - 1] for state in rows[0].states if state}) if rows else None
 
     conflict = blamed(states)
@@ -66,7 +45,7 @@ def minimal_conflict(
 
 
 def growth_steps(
-    problem: RoutingProblem, check: RoutingCheck, capacity: Floats
+    problem: RoutingProblem, check: SplitRouter, capacity: Floats
 ) -> Iterator[tuple[float, Verdict]]:
     """Yield ever lower factors on the traffic, beyond which none fits, each with its evidence.
 
@@ -74,9 +53,9 @@ def growth_steps(
     verdict has the routing of the largest factor, for the capacities divided by it; or else that
     factor is 0. The problem must have traffic, and a working path for all of it.
     """
-    traffic = problem.network.traffic
-    hops = problem.hop_distance[traffic.source, traffic.target]
-    factor = float(capacity.sum() / (traffic.value @ hops))
+    graph, traffic = problem.network.graph, problem.network.traffic
+    hops = distances(graph, np.ones(len(graph.head)), traffic.source, traffic.target)
+    factor = float(capacity[graph.link_of].sum() / (problem.values @ hops).max())
     while factor > 0:
         verdict = decided(check, capacity / factor)
         if not verdict.rows:

@@ -1,1 +1,1 @@
-"""Capacities in; a routing, or an inequality that they violate, out."""
+"""The Benders subproblem: capacities in; a routing, or why there is none, out."""

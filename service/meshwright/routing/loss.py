@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from meshwright.accounting.clock import Clock
 from meshwright.model.errors import SolverFaultError
-from meshwright.routing.clock import Clock
-from meshwright_pricing.arrays import Flags, Floats, Ints
+from meshwright_pricing.support.arrays import Flags, Floats, Ints
 
 Route = tuple[int, ...]
 

@@ -1,128 +1,114 @@
 """From the kernels' flows back to the paths of the demands."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
 from meshwright.model.design import Unprotected
-from meshwright.model.instance import Demand
-from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
+from meshwright.model.paths import FailureRouting, MatrixRouting, RestorationPath, WorkingPath
+from meshwright.routing.dealing import Dealt, dealt_flows, stitched
+from meshwright.routing.graph import Arcs, reverse
 from meshwright.routing.problem import RoutingProblem
-from meshwright_pricing.flows import Flows
+from meshwright.routing.protocol import Routing
+from meshwright_pricing.graph.flows import BACKUP, flows_of, paths_of
+from meshwright_pricing.heuristics.shortening import shorten_detours
+from meshwright_pricing.pricing.loads import loads_of
+from meshwright_pricing.support.arrays import Floats
 
-Owner = TypeVar("Owner")
-Route = tuple[str, ...]
-Pair = tuple[int, int]
-
-
-class _Working(NamedTuple):
-    commodity: int
-    demand: Demand
-    route: Route  # from the lower node to the higher
-    flow: float
+Names = tuple[str, ...]
+NO_DEMAND = -1
 
 
-def named_paths(
-    problem: RoutingProblem, flows: Flows
-) -> tuple[tuple[WorkingPath, ...], tuple[FailureRouting, ...]]:
-    """Return the working paths, in the order of the demands, and each failure's restoration."""
-    instance, unit = problem.instance, problem.unit * problem.scenario.max_utilisation
-    names = np.array([link.id for link in instance.links], object)[flows.links].tolist()
-    routes: dict[int, dict[Route, float]] = defaultdict(lambda: defaultdict(float))
-    detours: list[dict[Pair, dict[Route, float]]] = [{} for _ in problem.failures]
-    for entry, flow in zip(flows.entry.tolist(), (flows.flow * unit).tolist(), strict=True):
-        state, commodity, source, target, begin, end = entry
-        route = tuple(names[begin:end])
-        if source > target:
-            source, target, route = target, source, route[::-1]
-        among = detours[state - 1].setdefault((source, target), {}) if state else routes[commodity]
-        among[route] = among.get(route, 0.0) + flow
-    working = [
-        _Working(index, demand, route, flow)
-        for index, commodity in enumerate(problem.commodities)
-        for demand, route, flow in _deal(commodity.parts, routes[index])
-    ]
-    using: dict[str, list[int]] = defaultdict(list)
-    for index, path in enumerate(working):
-        for link in path.route:
-            using[link].append(index)
-    failures = []
-    for state, failure in enumerate(problem.failures, start=1):
-        hit = sorted({index for link in failure.links for index in using[link]})
-        paths = tuple(_restore(problem, state, working, hit, detours[state - 1]))
-        failures.append(FailureRouting(failure.links, failure.nodes, paths, failure.name))
-    position = {demand.id: index for index, demand in enumerate(instance.demands)}
-    working.sort(key=lambda path: (position[path.demand.id], -path.flow))
-    return tuple(
-        WorkingPath(demand.id, _from_source(problem, commodity, demand, route), flow)
-        for commodity, demand, route, flow in working
-    ), tuple(failures)
+def named_routing(
+    problem: RoutingProblem, routing: Routing, capacity: Floats | None = None
+) -> list[MatrixRouting]:
+    """Return each matrix's paths: the working ones in the order of the demands.
+
+    Given the capacities, no detour is left that has a shorter way with room for it.
+    """
+    named = []
+    for matrix, flows in enumerate(routing.flows):
+        dealt = dealt_flows(problem, matrix, flows)
+        if capacity is not None and problem.failures:
+            dealt = _on_short_detours(problem, dealt, capacity)
+        working, failures = _working_paths(problem, dealt), _failure_routings(problem, dealt)
+        named.append(MatrixRouting(problem.matrices[matrix], working, failures))
+    return named
 
 
 def unprotected_demands(problem: RoutingProblem) -> tuple[Unprotected, ...]:
     """List the demands that are given up in some failure."""
-    listed = {}
+    listed, demands = {}, problem.instance.demands
     for index in np.flatnonzero(problem.given_up.any(axis=0) & (problem.network.traffic.share > 0)):
         states = np.flatnonzero(problem.given_up[:, index])
         names = tuple(problem.failures[state - 1].name for state in states)
-        for demand, _ in problem.commodities[index].parts:
-            listed[demand.id] = Unprotected(demand.id, names)
-    return tuple(listed[demand.id] for demand in problem.instance.demands if demand.id in listed)
+        for part in problem.commodities[index].parts:
+            listed[part.demand] = Unprotected(demands[part.demand].id, names)
+    return tuple(listed[demand] for demand in sorted(listed))
 
 
-def _restore(
-    problem: RoutingProblem,
-    state: int,
-    working: Sequence[_Working],
-    hit: Sequence[int],
-    detours: dict[Pair, dict[Route, float]],
-) -> Iterator[RestorationPath]:
-    concept, nodes = problem.network.concept, problem.instance.nodes
-    if concept.is_local:
-        for (source, target), among in detours.items():
-            for route, flow in among.items():
-                yield RestorationPath(nodes[source].id, nodes[target].id, route, flow)
-        return
-    lost = problem.network.states.lost[state].tolist()
-    wanted: dict[Pair, list[tuple[_Working, float]]] = defaultdict(list)
-    for path in working if concept.frees_all else (working[index] for index in hit):
-        commodity = problem.commodities[path.commodity]
-        if commodity.share and not lost[path.commodity]:
-            wanted[commodity.source, commodity.target].append((path, path.flow * commodity.share))
-    for pair, parts in wanted.items():
-        merged: dict[tuple[str, Route], RestorationPath] = {}
-        for path, route, flow in _deal(parts, detours[pair]):
-            demand, known = path.demand, merged.get((path.demand.id, route))
-            links = _from_source(problem, path.commodity, demand, route)
-            total = flow + known.flow if known else flow
-            merged[demand.id, route] = RestorationPath(
-                demand.source, demand.target, links, total, demand.id
-            )
-        yield from merged.values()
+def _on_short_detours(problem: RoutingProblem, dealt: list[Dealt], capacity: Floats) -> list[Dealt]:
+    unit, network = problem.traffic_unit, problem.network
+    flows = flows_of((path.state, path.commodity, path.arcs, path.flow / unit) for path in dealt)
+    loads, moved = loads_of(network, flows)[0], 1
+    room = len(flows.arcs) + len(network.graph.first)
+    while moved:
+        flows = flows._replace(arcs=np.pad(flows.arcs[: flows.used[1]], (0, room)))
+        moved = shorten_detours(network, capacity, problem.length, loads, flows)
+    return [
+        path if path.arcs == arcs else path._replace(arcs=arcs)
+        for path, (_, _, arcs, _) in zip(dealt, paths_of(flows), strict=True)
+    ]
 
 
-def _from_source(problem: RoutingProblem, commodity: int, demand: Demand, route: Route) -> Route:
-    lower = problem.instance.nodes[problem.commodities[commodity].source]
-    return route if demand.source == lower.id else route[::-1]
+def _working_paths(problem: RoutingProblem, dealt: Sequence[Dealt]) -> tuple[WorkingPath, ...]:
+    pieces: dict[int, dict[int, dict[tuple[Arcs, Arcs], float]]] = defaultdict(dict)
+    for index, path in enumerate(dealt):
+        if path.state or path.part is None:
+            continue
+        has_backup = index + 1 < len(dealt) and dealt[index + 1].state == BACKUP
+        route = path.arcs, dealt[index + 1].arcs if has_backup else ()
+        if path.part.is_reversed:
+            route = reverse(route[0]), reverse(route[1])
+        routes = pieces[path.part.demand].setdefault(path.part.piece, {})
+        routes[route] = routes.get(route, 0.0) + path.flow
+    links = [link.id for link in problem.instance.links]
+    return tuple(
+        WorkingPath(
+            problem.instance.demands[demand].id, _names(links, arcs), flow, _names(links, backup)
+        )
+        for demand, own in sorted(pieces.items())
+        for (arcs, backup), flow in sorted(stitched(own).items(), key=lambda each: -each[1])
+    )
 
 
-def _deal(
-    parts: Sequence[tuple[Owner, float]], routes: dict[Route, float]
-) -> Iterator[tuple[Owner, Route, float]]:
-    """Deal the routes' flow out to its owners, splitting few. The largest takes rounding errors."""
-    if len(routes) == 1:
-        (route,) = routes
-        yield from ((owner, route, amount) for owner, amount in parts)
-        return
-    left = sorted(routes.items(), key=lambda item: -item[1])
-    for owner, amount in sorted(parts, key=lambda part: part[1]):
-        speck = 1e-12 * amount
-        while len(left) > 1 and left[-1][1] < amount - speck:
-            route, flow = left.pop()
-            if flow > speck:
-                yield owner, route, flow
-                amount -= flow
-        yield owner, left[-1][0], amount
-        left[-1] = (left[-1][0], left[-1][1] - amount)
+def _failure_routings(
+    problem: RoutingProblem, dealt: Sequence[Dealt]
+) -> tuple[FailureRouting, ...]:
+    instance, head = problem.instance, problem.network.graph.head.tolist()
+    merged: list[dict[tuple[int, Arcs], float]] = [defaultdict(float) for _ in problem.failures]
+    for path in dealt:
+        if path.state > 0:
+            arcs = reverse(path.arcs) if path.part and path.part.is_reversed else path.arcs
+            merged[path.state - 1][path.part.demand if path.part else NO_DEMAND, arcs] += path.flow
+    links, nodes = [link.id for link in instance.links], [node.id for node in instance.nodes]
+
+    def named(demand: int, arcs: Arcs, flow: float) -> RestorationPath:
+        name = "" if demand == NO_DEMAND else instance.demands[demand].id
+        source, target = nodes[head[arcs[0] ^ 1]], nodes[head[arcs[-1]]]
+        return RestorationPath(source, target, _names(links, arcs), flow, name)
+
+    return tuple(
+        FailureRouting(
+            failure.links,
+            failure.nodes,
+            tuple(named(demand, arcs, flow) for (demand, arcs), flow in paths.items()),
+            failure.name,
+        )
+        for failure, paths in zip(problem.failures, merged, strict=True)
+    )
+
+
+def _names(links: Sequence[str], arcs: Arcs) -> Names:
+    return tuple([links[arc >> 1] for arc in arcs])

@@ -1,18 +1,31 @@
 """An instance and a scenario, turned into arrays once."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
+from meshwright.accounting.clock import Clock
+from meshwright.model.concepts import concept_of
 from meshwright.model.failures import FailureState, failure_states
-from meshwright.model.instance import Instance, Link
-from meshwright.model.scenario import Scenario
+from meshwright.model.instance import Instance
+from meshwright.model.scenario import Routing, Scenario
+from meshwright.model.traffic import traffic_matrices
+from meshwright.routing.blocks import Blocks
 from meshwright.routing.commodities import Commodity, commodities_of
-from meshwright.routing.concepts import concept_of
-from meshwright_pricing.arrays import Flags, Floats, Ints
-from meshwright_pricing.network import Graph, Network, States, Traffic
-from meshwright_pricing.shortest_paths import all_distances, components, first_paths
+from meshwright.routing.concepts import kernel_concept
+from meshwright.routing.graph import Numbering
+from meshwright.routing.pricing import first_routes
+from meshwright.routing.states import parted, some_states, states_of
+from meshwright.routing.traffic import listed_paths, traffic_of
+from meshwright.tolerances import ACCEPTED_OVERLOAD
+from meshwright_pricing.graph.network import DEDICATED, Network
+from meshwright_pricing.support.arrays import Flags, Floats, Ints
+
+_TOTAL_TRAFFIC = 4.0
+"""In the problem's units, roughly. The kernels' tolerances are chosen for it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,9 +34,14 @@ class RoutingProblem:
 
     Attributes:
         failures: State s of the network is failures[s - 1]; state 0 is normal operation.
+        network: With the traffic of the first matrix.
+        matrices: Their ids; "" stands for the demands' own values.
+        values: [matrix, commodity]
+        smallest: [matrix]: its smallest demand.
         unit: The capacity that counts as 1 in the arrays. It is a power of two, so nothing is
             lost in scaling. Traffic is also divided by the utilisation ceiling.
-        paths: A first working path for each commodity, of `lengths` links; 0 if it has none.
+        length: [arc]: what short routes keep small.
+        routes: An allowed route for each commodity; empty if it has none.
         given_up: [state, commodity], where a failure parts the ends and the scenario allows it.
     """
 
@@ -32,102 +50,134 @@ class RoutingProblem:
     failures: tuple[FailureState, ...]
     commodities: list[Commodity]
     network: Network
+    matrices: tuple[str, ...]
+    values: Floats
+    smallest: Floats
     unit: float
-    hop_distance: Floats
-    paths: Ints
-    lengths: Ints
+    ends: Ints
+    length: Floats
+    routes: Ints
     given_up: Flags
 
     @property
     def is_routable(self) -> bool:
-        """Whether every commodity has some working path."""
-        return bool(self.lengths.all())
+        """Whether every commodity has some working path, with a backup if it needs one."""
+        return bool(self.routes[:, 0].all())
+
+    @property
+    def has_fixed_paths(self) -> bool:
+        """Whether the scenario leaves no working path to choose."""
+        return all(commodity.path is not None for commodity in self.commodities)
 
     @property
     def most_load(self) -> float:
         """No link ever carries more: all traffic, and a detour for each run of dead links."""
-        _, traffic, states, concept = self.network
+        states, is_local = self.network.states, self.network.concept.is_local
         is_group = (states.only_link < 0) & (states.only_node < 0)
-        runs = states.dead[is_group].sum(axis=1).max(initial=1) if concept.is_local else 1
-        return float(traffic.value.sum() * (1 + runs if self.failures else 1))
+        runs = states.dead[is_group].sum(axis=1).max(initial=1) if is_local else 1
+        return float(self.values.sum(axis=1).max() * (1 + runs if self.failures else 1))
+
+    @property
+    def traffic_unit(self) -> float:
+        """The traffic that counts as 1 in the arrays."""
+        return self.unit * self.scenario.max_utilisation
+
+    def network_with(self, values: Floats) -> Network:
+        """Return the network with other traffic, such as a matrix's."""
+        return self.network._replace(traffic=self.network.traffic._replace(value=values))
+
+    def fits(self, peak: Floats, capacity: Floats, matrix: int) -> bool:
+        """Whether a matrix's peak loads fit, by a margin that the audit allows too."""
+        allowed = ACCEPTED_OVERLOAD * np.maximum(capacity, self.smallest[matrix])
+        return bool((peak - capacity <= allowed).all())
+
+    def with_matrix(self, matrix: int) -> Self:
+        """Return the problem of one matrix alone."""
+        only = slice(matrix, matrix + 1)
+        commodities = [
+            replace(each, parts=[part._replace(amounts=part.amounts[only]) for part in each.parts])
+            for each in self.commodities
+        ]
+        return replace(
+            self,
+            commodities=commodities,
+            network=self.network_with(self.values[matrix]),
+            matrices=self.matrices[only],
+            values=self.values[only],
+            smallest=self.smallest[only],
+        )
+
+    def with_states(self, states: Sequence[int]) -> Self:
+        """Return the problem with normal operation and only these failure states."""
+        kept = [0, *states]
+        network = self.network._replace(states=some_states(self.network.states, kept))
+        return replace(
+            self,
+            failures=tuple(self.failures[state - 1] for state in states),
+            network=network,
+            routes=self.routes if self.is_routable else first_routes(network, Clock()),
+            given_up=self.given_up[kept],
+        )
+
+    def with_unit(self, unit: float) -> Self:
+        """Return the problem in another unit, which must be a power of two."""
+        values, smallest = (each * (self.unit / unit) for each in (self.values, self.smallest))
+        network = self.network_with(values[0])
+        return replace(self, network=network, values=values, smallest=smallest, unit=unit)
 
 
-def routing_problem(instance: Instance, scenario: Scenario) -> RoutingProblem:
-    """Build the arrays of a valid instance and scenario."""
-    node = {each.id: index for index, each in enumerate(instance.nodes)}
-    ends = np.array([(node[e.source], node[e.target]) for e in instance.links], np.int64)
-    ends = ends.reshape(-1, 2)
-    usable = np.array([_can_carry(instance, link) for link in instance.links], np.bool_)
-    graph = graph_of(ends, usable, len(node))
-    commodities, failures = commodities_of(instance, scenario), failure_states(instance, scenario)
-    values = np.array([each.value for each in commodities]) / scenario.max_utilisation
-    unit = 2.0 ** round(math.log2(values.sum() / 4)) if commodities else 1.0
-    traffic = Traffic(
-        source=np.array([each.source for each in commodities], np.int64),
-        target=np.array([each.target for each in commodities], np.int64),
-        value=values / unit,
-        share=np.array([each.share for each in commodities], np.float64),
-        hops=np.array([each.hops for each in commodities], np.int64),
-        fixed=np.array([each.path is not None for each in commodities], np.bool_),
+def routing_problem(
+    instance: Instance, scenario: Scenario, clock: Clock | None = None
+) -> RoutingProblem:
+    """Build the arrays of a valid instance and scenario.
+
+    Raises:
+        OutOfTimeError: If the clock stops before it is known whether each demand has a route.
+    """
+    numbering, nodes = Numbering(instance), len(instance.nodes)
+    graph, failures = numbering.graph(), failure_states(instance, scenario)
+    matrices = traffic_matrices(instance, scenario)
+    # Without failures, what a demand does in one block is nothing to the next.
+    blocks = Blocks(graph) if not failures and scenario.routing is Routing.SPLIT else None
+    commodities = commodities_of(numbering, scenario, list(matrices.values()), blocks)
+    sums = [
+        [sum(each) for each in zip(*(p.amounts for p in c.parts), strict=True)] for c in commodities
+    ]
+    values = np.array(sums, np.float64).reshape(-1, len(matrices)).T / scenario.max_utilisation
+    total = values.sum(axis=1).max()
+    unit = 2.0 ** round(math.log2(total / _TOTAL_TRAFFIC)) if total else 1.0
+    values = np.ascontiguousarray(values / unit)
+    smallest = np.array(
+        [min(filter(None, each.values()), default=0.0) for each in matrices.values()]
     )
-    states = _states(instance, failures, node, traffic)
+    traffic = traffic_of(commodities, values[0], scenario.restoration, nodes)
+    states = states_of(numbering, failures, traffic)
     given_up = np.zeros_like(states.lost)
-    for state in range(1, len(given_up) if scenario.allow_unprotected else 0):
-        part = components(graph, states.dead[state])
-        given_up[state] = (part[traffic.source] != part[traffic.target]) & ~states.lost[state]
-    states.lost[given_up] = True
-    hop_distance = np.empty((len(node), len(node)))
-    all_distances(graph, np.ones(len(ends)), hop_distance)
-    paths, lengths = first_paths(graph, traffic)
-    for index, commodity in enumerate(commodities):
-        if commodity.path is not None:
-            lengths[index] = len(commodity.path) if usable[list(commodity.path)].all() else 0
-            paths[index, : len(commodity.path)] = commodity.path
-    network = Network(graph, traffic, states, concept_of(scenario.restoration, ends, len(node)))
+    if scenario.allow_unprotected:
+        given_up = parted(graph, traffic, states)
+        states.lost[given_up] = True
+    has_legs = bool(failures) and (traffic.protection != DEDICATED).any()
+    has_own_legs = (traffic.leg >= nodes**2).any()
+    network = Network(
+        graph,
+        traffic,
+        listed_paths(commodities, numbering, graph, traffic),
+        states,
+        kernel_concept(concept_of(scenario.restoration), graph),
+        legs=int(nodes**2 + has_own_legs * len(commodities)) if has_legs else 0,
+    )
     return RoutingProblem(
         instance,
         scenario,
         failures,
         commodities,
         network,
+        tuple(matrices),
+        values,
+        smallest / (unit * scenario.max_utilisation),
         unit,
-        hop_distance,
-        paths,
-        lengths,
+        numbering.ends,
+        numbering.lengths(),
+        first_routes(network, clock or Clock()),
         given_up,
     )
-
-
-def graph_of(ends: Ints, included: Flags, nodes: int) -> Graph:
-    """Return the graph of the included links."""
-    links = np.flatnonzero(included)
-    tails, heads = ends[links].T.ravel(), ends[links, ::-1].T.ravel()
-    order = np.argsort(tails, kind="stable")
-    first = np.searchsorted(tails[order], np.arange(nodes + 1))
-    return Graph(first, np.tile(links, 2)[order], heads[order], ends)
-
-
-def _can_carry(instance: Instance, link: Link) -> bool:
-    designs, modules = instance.link_offers(link)
-    return link.installed_capacity > 0 or any(item.capacity > 0 for item in designs + modules)
-
-
-def _states(
-    instance: Instance, failures: tuple[FailureState, ...], node: dict[str, int], traffic: Traffic
-) -> States:
-    link = {each.id: index for index, each in enumerate(instance.links)}
-    count = len(failures) + 1
-    dead, down = np.zeros((count, len(link)), np.bool_), np.zeros((count, len(node)), np.bool_)
-    only_link, only_node = np.full(count, -1), np.full(count, -1)
-    for state, failure in enumerate(failures, start=1):
-        links = [link[name] for name in failure.links]
-        dead[state, links] = True
-        down[state, [node[name] for name in failure.nodes]] = True
-        if len(links) == 1 and not failure.nodes:
-            only_link[state] = links[0]
-        elif len(failure.nodes) == 1 and all(
-            failure.nodes[0] in (instance.links[e].source, instance.links[e].target) for e in links
-        ):
-            only_node[state] = node[failure.nodes[0]]
-    lost = np.ascontiguousarray(down[:, traffic.source] | down[:, traffic.target])
-    return States(dead, lost, only_link, only_node)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.analysis.evaluation.diagnosis import Diagnosis
 from meshwright.analysis.evaluation.routings import Routings
 from meshwright.audit import added_cost, equipment_faults, link_capacities
@@ -22,12 +23,11 @@ from meshwright.model.validation import (
     scenario_problems,
 )
 from meshwright.planning.bill import itemise
-from meshwright.planning.plan import compile_once
-from meshwright.planning.survival import OutOfTimeError, decided, growth_steps
-from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
+from meshwright.planning.precompiling import compile_once
+from meshwright.planning.survival import decided, growth_steps
 from meshwright.routing.paths import unprotected_demands
 from meshwright.routing.problem import RoutingProblem, routing_problem
+from meshwright.routing.split.router import SplitRouter
 
 __all__ = ["OutOfTimeError", "evaluate"]
 
@@ -68,7 +68,7 @@ def evaluate(
     with Clock(limits.time_limit, monitor) as clock:
         problem = routing_problem(instance, scenario)
         routings = Routings(problem, _restated(problem, design.equipment), clock)
-        check = RoutingCheck(problem, clock)
+        check = SplitRouter(problem, clock)
         growth = partial(_growth_factor, problem, routings, check)
         if evaluation := _surviving(problem, routings, check, design):
             evaluation = _with_margin(evaluation, growth)
@@ -105,12 +105,12 @@ def _restated(problem: RoutingProblem, equipment: Equipment) -> Design:
 
 
 def _surviving(
-    problem: RoutingProblem, routings: Routings, check: RoutingCheck, given: Design
+    problem: RoutingProblem, routings: Routings, check: SplitRouter, given: Design
 ) -> Evaluation | None:
     """Return an audited routing, or None where it is proven that there is none."""
     if own := routings.kept(given):
         return Evaluation(True, own, working_routing=_OWN)
-    flows = decided(check, routings.capacity).flows if problem.is_routable else None
+    flows = decided(check, routings.capacity).routing if problem.is_routable else None
     if flows is None:
         return None
     design = routings.shortest(problem, flows)
@@ -140,7 +140,7 @@ def _diagnosed(diagnosis: Diagnosis, growth: Growth) -> Evaluation:
 
 
 def _growth_factor(
-    problem: RoutingProblem, routings: Routings, check: RoutingCheck, proven: float
+    problem: RoutingProblem, routings: Routings, check: SplitRouter, proven: float
 ) -> float | None:
     """Return the largest factor on the traffic that has an audited routing, given one that has."""
     if not problem.commodities:
@@ -149,7 +149,7 @@ def _growth_factor(
     for factor, verdict in steps:
         if factor <= proven:
             break
-        if verdict.flows is not None:
+        if verdict.routing is not None:
             proven = float(f"{factor:.12g}")
-            routings.audit_growth(verdict.flows, proven)
+            routings.audit_growth(verdict.routing, proven)
     return proven

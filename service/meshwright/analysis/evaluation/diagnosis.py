@@ -2,20 +2,18 @@
 
 from dataclasses import replace
 
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.analysis.evaluation.losses import Losses
 from meshwright.analysis.evaluation.routings import Routings
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, Evaluation
 from meshwright.planning.survival import (
-    OutOfTimeError,
     decided,
     minimal_conflict,
-    restricted,
 )
-from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem
-from meshwright_pricing.flows import Flows
+from meshwright.routing.protocol import Routing
+from meshwright.routing.split.router import SplitRouter
 
 _MOST_TRAFFIC = (
     "The working paths that carry the most traffic. As some is lost in normal operation already, "
@@ -63,8 +61,8 @@ class Diagnosis:
         elif self._own is not None:
             self._count(replace(self._design, working=self._own), self._states, _OWN)
         else:
-            words = _FIXED if problem.network.traffic.fixed.all() else _SHORT + self._remark
-            design = self._routings.shortest(restricted(problem, []), flows)
+            words = _FIXED if problem.has_fixed_paths else _SHORT + self._remark
+            design = self._routings.shortest(problem.with_states([]), flows)
             self._count(design, self._states, words)
 
     def apportion_blame(self) -> None:
@@ -74,7 +72,7 @@ class Diagnosis:
         # A failure that loses nothing under some working paths is survivable alone.
         suspects = sorted(self._breakages) or self._states
         fatal = [state for state in suspects if self._routing([state]) is None]
-        if not self._problem.network.traffic.fixed.all():
+        if not self._problem.has_fixed_paths:
             survivable = [state for state in self._states if state not in fatal]
             conflict = minimal_conflict(
                 self._problem, self._routings.capacity, survivable, self._clock
@@ -91,13 +89,13 @@ class Diagnosis:
         """Give up one failure of each conflict that is met, and survive the rest."""
         kept = [state for state in survivable if state not in self._conflict[-1:]]
         while True:
-            problem = restricted(self._problem, kept)
-            verdict = decided(RoutingCheck(problem, self._clock), self._routings.capacity)
-            if verdict.flows is not None:
+            problem = self._problem.with_states(kept)
+            verdict = decided(SplitRouter(problem, self._clock), self._routings.capacity)
+            if verdict.routing is not None:
                 break
             del kept[max(verdict.rows[0].states, default=0) - 1]
         given_up = [state for state in self._states if state not in kept]
-        design = self._routings.shortest(problem, verdict.flows)
+        design = self._routings.shortest(problem, verdict.routing)
         # Unlike the first count, this one is of use only if it is whole.
         before = self._design, self._words, self._breakages
         try:
@@ -106,9 +104,9 @@ class Diagnosis:
             self._design, self._words, self._breakages = before
             raise
 
-    def _routing(self, states: list[int]) -> Flows | None:
-        check = RoutingCheck(restricted(self._problem, states), self._clock)
-        return decided(check, self._routings.capacity).flows
+    def _routing(self, states: list[int]) -> Routing | None:
+        check = SplitRouter(self._problem.with_states(states), self._clock)
+        return decided(check, self._routings.capacity).routing
 
     def _count(self, design: Design, states: list[int], words: str) -> None:
         """Take these working paths, and restore them in the states that have no routing yet."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.audit.flows import FLOW_TOLERANCE
 from meshwright.model.concepts import concept_of
 from meshwright.model.design import Design
@@ -17,8 +18,6 @@ from meshwright.model.loads import state_loads
 from meshwright.model.paths import FailureRouting, RestorationPath, WorkingPath
 from meshwright.model.scenario import Restoration
 from meshwright.model.topology import Topology
-from meshwright.planning.survival import OutOfTimeError
-from meshwright.routing.clock import Clock
 from meshwright.routing.loss import Carriage, Consignment, Leg, carry_most
 from meshwright.routing.problem import RoutingProblem
 
@@ -101,7 +100,7 @@ class Losses:
     ) -> tuple[Breakage, Carriage]:
         alive = self._topology.buildable.difference(state.links)
         carriage = carry_most(
-            self._problem.network.graph.ends,
+            self._problem.ends,
             np.array([link in alive for link in self._link], np.bool_),
             self._usable - np.array([reserved.get(link, 0.0) for link in self._link]),
             [Consignment(amount, legs) for (_, legs), amount in wanted.items()],

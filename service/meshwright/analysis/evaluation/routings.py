@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from meshwright.accounting.clock import Clock
 from meshwright.audit.flows import FlowAudit
 from meshwright.model.design import Design
 from meshwright.model.errors import SolverFaultError
@@ -13,13 +14,11 @@ from meshwright.model.paths import FailureRouting, WorkingPath
 from meshwright.model.scenario import Restoration
 from meshwright.model.topology import Topology
 from meshwright.model.validation import scenario_problems
-from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
-from meshwright.routing.paths import named_paths
+from meshwright.routing.paths import named_routing
 from meshwright.routing.problem import RoutingProblem
-from meshwright_pricing.flows import Flows
-
-_TIDYING_ROUNDS = 300
+from meshwright.routing.protocol import Routing
+from meshwright.routing.split.router import SplitRouter
+from meshwright_pricing.support.arrays import Floats
 
 
 class Routings:
@@ -67,23 +66,26 @@ class Routings:
         faults = FlowAudit(instance, normal, self.by_link).faults(Design(working=working))
         return None if any(faults) else working
 
-    def shortest(self, problem: RoutingProblem, fitting: Flows) -> Design:
+    def shortest(self, problem: RoutingProblem, fitting: Routing) -> Design:
         """Return the design on short paths for some of the states, or else on those that fit."""
         with self._clock.phase("tidying"):
-            check = RoutingCheck(problem, self._clock)
-            flows = check.shortest_routing(self.capacity, _TIDYING_ROUNDS) or fitting
-        working, failures = named_paths(problem, flows)
-        return replace(self.bare, working=working, failures=failures)
+            routing = SplitRouter(problem, self._clock).shorten(self.capacity, fitting)
+        return self._on(problem, routing, self.capacity)
+
+    def _on(self, problem: RoutingProblem, routing: Routing, capacity: Floats | None) -> Design:
+        own, *others = named_routing(problem, routing, capacity)
+        return replace(
+            self.bare, working=own.working, failures=own.failures, matrices=tuple(others)
+        )
 
     def audit(self, design: Design) -> None:
         """Make sure that the design's paths survive the scenario."""
         self._refuse(self._fault(design, self.by_link))
 
-    def audit_growth(self, flows: Flows, factor: float) -> None:
+    def audit_growth(self, flows: Routing, factor: float) -> None:
         """Make sure that the flows survive the scenario when multiplied by the factor."""
-        working, failures = named_paths(self._problem, flows)
         shrunk = {link: capacity / factor for link, capacity in self.by_link.items()}
-        self._refuse(self._fault(replace(self.bare, working=working, failures=failures), shrunk))
+        self._refuse(self._fault(self._on(self._problem, flows, None), shrunk))
 
     def _fault(self, design: Design, capacity: Mapping[str, float]) -> str:
         with self._clock.phase("audit"):

@@ -15,7 +15,8 @@ from meshwright.model.design import Status, relative_gap
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.scenario import Limits, Scenario
-from meshwright.planning.plan import available_cores, compile_once, plan_with
+from meshwright.planning.plan import plan_with
+from meshwright.planning.precompiling import available_cores, compile_once
 
 _LOOK_SECONDS = 0.02
 

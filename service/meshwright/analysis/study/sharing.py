@@ -10,7 +10,7 @@ from meshwright.model.design import OPTIMALITY_GAP, Design
 from meshwright.model.equipment import Equipment
 from meshwright.model.scenario import Scenario
 from meshwright.planning.plan import Knowledge
-from meshwright.routing.verdict import CapacityRow
+from meshwright.routing.protocol import CapacityRow
 
 _MOST_STARTS = 4
 

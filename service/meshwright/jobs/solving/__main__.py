@@ -33,7 +33,7 @@ def main(descriptor: str, role: str) -> None:
     parent = Parent(socket.socket(fileno=int(descriptor)))
     if role == "solver":
         os.nice(_NICENESS)  # so that the server answers quickly while all cores solve
-        from meshwright.planning.plan import warm_up
+        from meshwright.planning.precompiling import warm_up
 
         warm_up()
     parent.send(Ready())

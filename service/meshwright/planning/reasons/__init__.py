@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.model.design import Reason
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
@@ -14,8 +15,6 @@ from meshwright.planning.reasons.protection import unprotectable
 from meshwright.planning.reasons.question import Question
 from meshwright.planning.reasons.routings import last_reason, oversized_circuits
 from meshwright.planning.reasons.screening import screen
-from meshwright.planning.survival import OutOfTimeError
-from meshwright.routing.clock import Clock
 
 _MOST_OF_A_KIND = 3
 _GRACE_SECONDS = 0.4

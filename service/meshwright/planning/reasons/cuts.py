@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from meshwright.accounting.clock import Clock
 from meshwright.model.design import Reason
 from meshwright.model.failures import FailureState
 from meshwright.model.fixed_paths import fixed_paths
@@ -13,7 +14,6 @@ from meshwright.model.instance import Demand
 from meshwright.planning.reasons.ceilings import Ceilings, larger_equipment
 from meshwright.planning.reasons.question import Question, largest_first
 from meshwright.planning.reasons.wording import amount, at_ceiling, named, when
-from meshwright.routing.clock import Clock
 
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.model.design import Reason
 from meshwright.model.failures import FailureState
 from meshwright.model.scenario import Routing
@@ -15,16 +16,13 @@ from meshwright.planning.reasons.cuts import Cuts, useful_ceilings
 from meshwright.planning.reasons.question import Question
 from meshwright.planning.reasons.wording import at_ceiling, listed, named
 from meshwright.planning.survival import (
-    OutOfTimeError,
     growth_steps,
     minimal_conflict,
-    restricted,
 )
-from meshwright.routing.check import RoutingCheck
-from meshwright.routing.clock import Clock
 from meshwright.routing.problem import RoutingProblem, routing_problem
-from meshwright.routing.verdict import CapacityRow
-from meshwright_pricing.arrays import Floats
+from meshwright.routing.protocol import CapacityRow
+from meshwright.routing.split.router import SplitRouter
+from meshwright_pricing.support.arrays import Floats
 
 
 def routing_reasons(question: Question, ceilings: Ceilings, clock: Clock) -> list[Reason]:
@@ -38,7 +36,7 @@ def routing_reasons(question: Question, ceilings: Ceilings, clock: Clock) -> lis
         capacity = useful_ceilings(question, ceilings) / problem.unit
         states = minimal_conflict(problem, capacity, range(1, len(problem.failures) + 1), clock)
         if states is not None:
-            row = _tightest_row(restricted(problem, states), capacity, clock)
+            row = _tightest_row(problem.with_states(states), capacity, clock)
             failures = [problem.failures[state - 1] for state in states]
             cuts = Cuts(question, ceilings, row.weight).short([matrix], failures or [None], clock)
             missing = row.shortfall(capacity)
@@ -60,8 +58,8 @@ def _split_problem(question: Question, matrix: str) -> RoutingProblem:
 
 def _tightest_row(problem: RoutingProblem, capacity: Floats, clock: Clock) -> CapacityRow:
     """Return the row that allows the least traffic, or the best one that there is time for."""
-    check = RoutingCheck(problem, clock)
-    rows = list(check.decide(capacity).rows)
+    check = SplitRouter(problem, clock)
+    rows = list(check.route(capacity).rows)
     if not rows:
         raise OutOfTimeError
     with suppress(OutOfTimeError):

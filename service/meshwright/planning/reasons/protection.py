@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from meshwright.accounting.clock import Clock
 from meshwright.model.concepts import Release
 from meshwright.model.design import Reason
 from meshwright.model.failures import FailureState
@@ -10,7 +11,6 @@ from meshwright.model.instance import Demand
 from meshwright.planning.reasons.question import Question, ids
 from meshwright.planning.reasons.ways import Route, Ways
 from meshwright.planning.reasons.wording import its, when
-from meshwright.routing.clock import Clock
 
 _MOST_STEPS = 5_000
 """For one demand. Its paths can be exponentially many, and giving up blames nothing."""

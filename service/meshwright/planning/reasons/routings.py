@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import assert_never
 
+from meshwright.accounting.clock import Clock
 from meshwright.audit.flows import FlowAudit
 from meshwright.model.design import Design, Reason
 from meshwright.model.failures import FailureState
@@ -14,7 +15,6 @@ from meshwright.planning.reasons.ceilings import Ceilings, larger_equipment
 from meshwright.planning.reasons.cuts import CLEAR_SHORTFALL
 from meshwright.planning.reasons.question import Question, ids
 from meshwright.planning.reasons.wording import amount, at_ceiling, named, when
-from meshwright.routing.clock import Clock
 
 
 def oversized_circuits(question: Question, ceilings: Ceilings, clock: Clock) -> Iterator[Reason]:

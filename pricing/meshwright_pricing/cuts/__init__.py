@@ -1,0 +1,1 @@
+"""Capacity rows, cutsets, and the cuts that rounding makes of them."""

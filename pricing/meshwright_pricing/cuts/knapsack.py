@@ -1,0 +1,119 @@
+"""A capacity row as a knapsack, and the mixed-integer rounding of it.
+
+With F the rounding function for a divisor, each link counted from a base level, and b what the
+bases leave of the need:   sum of F(gain over the base) + sum of F(module) * count  >=  F(b).
+F is subadditive, never falls, and is 0 at 0, which is all that validity takes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshwright_pricing.cuts.capacity_rows import Layout
+from meshwright_pricing.support.arrays import Floats, Ints
+from meshwright_pricing.support.compiling import routine
+from meshwright_pricing.support.tolerances import SMALLEST_REMAINDER
+
+
+class Knapsack(NamedTuple):
+    """What each level, or one of each module, gives towards `need`; and the point to cut off."""
+
+    links: Ints
+    gain: Floats  # [variable]
+    need: float
+    point: Floats  # in grains
+
+
+@routine
+def rounded(amount: float, divisor: float, remainder: float) -> float:
+    """Return F(amount). An infinite divisor gives the band inequality's function."""
+    if divisor == np.inf:
+        return min(max(amount, 0.0) / remainder, 1.0)
+    whole = np.floor(amount / divisor)
+    return float(whole + min(max(amount - whole * divisor, 0.0) / remainder, 1.0))
+
+
+@routine
+def gain_at(layout: Layout, knapsack: Knapsack, link: int, level: int) -> float:
+    """Return the gain of a level, which is -1 or any lower variable for no design."""
+    return float(knapsack.gain[level]) if level >= layout.first[link] else 0.0
+
+
+@routine
+def _remainder(
+    layout: Layout, knapsack: Knapsack, base: Ints, divisor: float
+) -> tuple[float, float]:
+    """Return the remainder, 0 if rounding is of no use, and F of what the bases leave."""
+    left = knapsack.need
+    for link in knapsack.links:
+        left -= gain_at(layout, knapsack, link, base[link])
+    whole = 0.0 if divisor == np.inf else np.floor(left / divisor)
+    remainder = left - whole * divisor if whole else left
+    return (remainder if remainder > SMALLEST_REMAINDER * knapsack.need else 0.0), whole + 1
+
+
+@routine
+def violation(layout: Layout, knapsack: Knapsack, base: Ints, divisor: float) -> float:
+    """Return by how much the point falls short of the rounded row."""
+    remainder, short = _remainder(layout, knapsack, base, divisor)
+    if remainder == 0:
+        return -np.inf
+    point = knapsack.point
+    for link in knapsack.links:
+        origin, above, below = gain_at(layout, knapsack, link, base[link]), 1.0, 0.0
+        for level in range(layout.first[link], layout.first_module[link] + 1):
+            share = point[level] if level < layout.first_module[link] else 0.0
+            if share < above and below != origin:
+                short -= (above - share) * rounded(below - origin, divisor, remainder)
+            if share <= 0:
+                break
+            above, below = share, knapsack.gain[level]
+        for module in range(layout.first_module[link], layout.end[link]):
+            if point[module] > 0:
+                short -= point[module] * rounded(knapsack.gain[module], divisor, remainder)
+    return short
+
+
+@routine
+def write_rounded(
+    layout: Layout, knapsack: Knapsack, base: Ints, divisor: float, terms: Floats
+) -> float:
+    """Write the rounded row in the form of a knapsack's gains, and return its need or 0."""
+    remainder, need = _remainder(layout, knapsack, base, divisor)
+    if remainder == 0:
+        return 0.0
+    for link in knapsack.links:
+        origin = gain_at(layout, knapsack, link, base[link])
+        bottom = rounded(-origin, divisor, remainder)
+        need -= bottom
+        for level in range(layout.first[link], layout.first_module[link]):
+            terms[level] = rounded(knapsack.gain[level] - origin, divisor, remainder) - bottom
+        for module in range(layout.first_module[link], layout.end[link]):
+            terms[module] = rounded(knapsack.gain[module], divisor, remainder)
+    return need
+
+
+@routine
+def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
+    """Write its links' coefficients for a right side of 1, and return the cut's efficacy.
+
+    Where that is cheaper at the point, a link's set-up stands in for all that it could buy.
+    """
+    point, short, norm = knapsack.point, 1.0, 0.0
+    for link in knapsack.links:
+        below, activity, setup = 0.0, 0.0, layout.setup[link]
+        for variable in range(layout.first[link], layout.end[link]):
+            term = min(knapsack.gain[variable] / knapsack.need, 1.0) / layout.grain[variable]
+            if variable < layout.first_module[link]:
+                term, below = term - below, max(term, below)
+            # A solver would drop a tiny coefficient, and so cut off too much.
+            cut[variable] = max(term, 1e-8) if term > 1e-13 else 0.0
+            activity += cut[variable] * point[variable] * layout.grain[variable]
+        if setup >= 0 and point[setup] < activity:
+            for variable in range(layout.first[link], layout.end[link]):
+                cut[variable] = 0.0
+            cut[setup], activity, norm = 1.0, point[setup], norm + 1
+        for variable in range(layout.first[link], layout.end[link]):
+            norm += cut[variable] ** 2
+        short -= activity
+    return float(short / np.sqrt(norm if norm else 1.0)) if short > layout.least_violation else 0.0

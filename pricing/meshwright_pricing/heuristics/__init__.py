@@ -1,0 +1,1 @@
+"""Designs without proof: construction and local search."""

@@ -1,0 +1,130 @@
+"""What more load on a link would cost, given all that it carries in every state."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshwright_pricing.graph.network import Graph
+from meshwright_pricing.heuristics.capacity_options import CapacityOptions, option_for
+from meshwright_pricing.pricing.loads import load_in, peak_of
+from meshwright_pricing.support.arrays import Flags, Floats, FloatTable, Ints
+from meshwright_pricing.support.compiling import routine
+from meshwright_pricing.support.references import by_reference
+from meshwright_pricing.support.tolerances import EXACT_FIT
+
+_SPECK = 1e-13
+"""What taking paths off the loads may leave."""
+
+
+@by_reference
+class Charges(NamedTuple):
+    """How load is charged between two options: `jump` of the step at once, the rest evenly."""
+
+    options: CapacityOptions
+    jump: float
+    slope: Floats  # [link]: a typical cost of a unit of capacity
+    rate: Floats  # [link]: the routing cost of a unit of peak load
+    penalty: float  # for a unit of load above the top option
+
+
+class Occupancy(NamedTuple):
+    """The loads, as `pricing.loads` lays them out, and what they come to."""
+
+    loads: FloatTable
+    peak: Floats  # [channel]
+    link_peak: Floats
+    charged: Floats  # [link]
+    is_stale: Flags  # [link]: the three above have not followed the loads yet
+
+
+@routine
+def charge(charges: Charges, link: int, load: float) -> float:
+    """Return what a link is charged for a peak load."""
+    options, routing = charges.options, charges.rate[link] * load
+    option = option_for(options, link, load - _SPECK)
+    above, cost = options.capacity[option], options.full_cost[option]
+    if load > above * (1 + EXACT_FIT) + _SPECK:
+        return float(routing + cost + charges.penalty * (load - above))
+    if option == options.first[link]:
+        return float(routing + cost)
+    unused = (above - load) / (above - options.capacity[option - 1])
+    step = cost - options.full_cost[option - 1]
+    return float(routing + cost - (1 - charges.jump) * unused * step)
+
+
+@routine
+def added_charge(charges: Charges, occupancy: Occupancy, link: int, load: float) -> float:
+    """Return how much more a link is charged if one of its channels carries this load."""
+    if load <= occupancy.link_peak[link]:
+        return 0.0
+    return max(charge(charges, link, load) - float(occupancy.charged[link]), 0.0)
+
+
+@routine
+def mark_stale(occupancy: Occupancy, path: Ints) -> None:
+    """Note that the loads along a path have changed."""
+    for arc in path:
+        occupancy.is_stale[arc >> 1] = True
+
+
+@routine
+def refresh(graph: Graph, charges: Charges, occupancy: Occupancy) -> None:
+    """Let peaks and charges follow the loads."""
+    for link, is_stale in enumerate(occupancy.is_stale):
+        if is_stale:
+            one, other = graph.channel[2 * link], graph.channel[2 * link + 1]
+            for channel in range(one, other + 1):
+                occupancy.peak[channel] = max(peak_of(occupancy.loads, channel), 0.0)
+            occupancy.link_peak[link] = max(occupancy.peak[one], occupancy.peak[other])
+            occupancy.charged[link] = charge(charges, link, occupancy.link_peak[link])
+            occupancy.is_stale[link] = False
+
+
+@routine
+def raise_peaks(
+    graph: Graph, charges: Charges, occupancy: Occupancy, state: int, path: Ints
+) -> None:
+    """Like `refresh`, where load was only added along a path in one failure state."""
+    for arc in path:
+        link, channel = arc >> 1, graph.channel[arc]
+        load = load_in(occupancy.loads, channel, state)
+        occupancy.peak[channel] = max(occupancy.peak[channel], load)
+        if load > occupancy.link_peak[link]:
+            occupancy.link_peak[link], occupancy.charged[link] = load, charge(charges, link, load)
+
+
+@routine
+def standing_weights(
+    graph: Graph, charges: Charges, occupancy: Occupancy, amount: float, weight: Floats
+) -> None:
+    """Weigh each arc for an amount that it would carry in every state."""
+    for arc, channel in enumerate(graph.channel):
+        if arc & 1 and not graph.is_directed:
+            weight[arc] = weight[arc - 1]
+            continue
+        added = added_charge(charges, occupancy, arc >> 1, occupancy.peak[channel] + amount)
+        weight[arc] = added + 0.2 * charges.slope[arc >> 1] * amount
+
+
+@routine
+def detour_weights(
+    graph: Graph,
+    charges: Charges,
+    occupancy: Occupancy,
+    states: Ints,
+    amount: float,
+    weight: Floats,
+) -> None:
+    """Weigh each arc for an amount that it would carry in these failure states."""
+    for arc, channel in enumerate(graph.channel):
+        if arc & 1 and not graph.is_directed:
+            weight[arc] = weight[arc - 1]
+            continue
+        link, load = arc >> 1, -np.inf
+        for state in states:
+            load = max(load, load_in(occupancy.loads, channel, state) + amount)
+        # Keep clear of the peak, or no state could ever lower it.
+        fullness = min(load / (occupancy.link_peak[link] + amount), 1.0)
+        fullness *= fullness
+        weight[arc] = (0.01 + 0.1 * fullness * fullness) * charges.slope[link] * amount
+        weight[arc] += added_charge(charges, occupancy, link, load)

@@ -1,0 +1,1 @@
+"""The linear programs of the routing subproblem, and their simplex method."""

@@ -1,0 +1,1 @@
+"""What all kernels use: array types, compilation and its cache, small loops."""

@@ -1,0 +1,1 @@
+"""Routing where traffic may split in any shares: a linear program over paths."""

@@ -1,0 +1,1 @@
+"""Branch-and-cut, which joins the master and the routing subproblem."""

@@ -1,0 +1,1 @@
+"""A second search of small masters, whose nodes are far cheaper than SCIP's."""

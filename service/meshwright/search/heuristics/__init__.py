@@ -1,0 +1,1 @@
+"""Ways to better designs. No bound rests on them."""

@@ -1,0 +1,71 @@
+"""When the heuristics run. They are paced by counts of work, so one thread always acts alike."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from meshwright.accounting.work import Meter
+from meshwright.search.state import SearchState
+
+_HEAD_START = 20_000
+_SUCCESS = 0.02
+"""Better designs count as a success once they have closed this share of the gap."""
+_FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
+"""Their work for each unit of the trees' while they find nothing; it rises as a search drags on."""
+_LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
+"""While they succeed. They start slowly: a short search finds its designs in the trees."""
+
+
+@dataclass(slots=True)
+class Heuristic:
+    """A search in small steps, each of which yields its work.
+
+    It first runs once the tree has done `delay` work.
+    """
+
+    steps: Iterator[int]
+    delay: int = 0
+    debt: float = 0.0
+    meter: Meter = field(default_factory=Meter)
+
+    def step(self) -> int | None:
+        """Take the next step, and return what it is charged; None if there is none."""
+        return self.meter.run(lambda: next(self.steps, None))
+
+
+def repeated(search: Callable[[], Iterator[int]]) -> Iterator[int]:
+    """Yield the steps of one search after the other."""
+    while True:
+        yield from search()
+
+
+class Scheduler:
+    """Shares one thread's time for heuristics among them; success earns a larger part."""
+
+    def __init__(self, state: SearchState, heuristics: list[Heuristic]) -> None:
+        self._state, self._heuristics = state, heuristics
+        self._work = self._tree_work = self._work_at_success = 0
+        self._cost_at_success = math.inf
+
+    def keep_up(self, tree_work: int) -> None:
+        """Do the work that is due after the tree has done this much more."""
+        state = self._state
+        self._tree_work += tree_work
+        while not state.clock.stopped:
+            share = min(_FIRST_SHARE + self._tree_work / _LONG_SEARCH, _LAST_SHARE)
+            due = share * self._tree_work + 1.5 * self._work_at_success
+            most = min(self._tree_work / _SHORT_SEARCH, _LARGEST_SHARE) * self._tree_work
+            ready = [each for each in self._heuristics if each.delay <= self._tree_work]
+            if not ready or self._work >= _HEAD_START + min(due, most):
+                return
+            cost, chosen = state.cost, min(ready, key=lambda each: each.debt)
+            work = chosen.step()
+            if work is None:
+                self._heuristics.remove(chosen)
+                continue
+            self._work += work
+            chosen.debt += work
+            if state.cost < cost:
+                chosen.debt *= 0.7
+                if self._cost_at_success - state.cost >= _SUCCESS * (state.cost - state.bound):
+                    self._work_at_success, self._cost_at_success = self._work, state.cost

@@ -1,0 +1,67 @@
+"""How a thread divides its work among SCIP, the compiled tree and the heuristics."""
+
+import time
+
+from meshwright.accounting.work import Meter
+from meshwright.search.compiled.subtrees import SharedSubtrees, Subtrees
+from meshwright.search.compiled.tree import CompiledTree
+from meshwright.search.heuristics.scheduler import Scheduler
+from meshwright.search.means import Means
+
+_SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
+"""The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
+_FEW_VARIABLES = 300
+"""Past these, its share ahead falls as the cost of its pivots rises."""
+_KEEPS_UP = 2.0
+"""Its gap may be this many times SCIP's: depth first, its bound rises late."""
+_TRIAL_WORK = 12_000_000
+"""Until then it counts as keeping up, since it often ends with its bound far behind."""
+_DESIGN_BIAS = 20
+"""While the tree lags, an assisting thread counts each step so many times for the heuristics."""
+_IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
+
+
+class Pacing:
+    """Goes by counts of work, not by the clock, so one thread always acts alike."""
+
+    def __init__(
+        self, means: Means, shared: SharedSubtrees, heuristics: Scheduler, is_shared: bool
+    ) -> None:
+        self._means, self._shared, self._heuristics = means, shared, heuristics
+        self._state, self._is_shared = means.state, is_shared
+        self._tree: CompiledTree | None = None
+        self._credit, self._meter = 0.0, Meter()
+
+    def keep_up(self, work: int, bound: float) -> None:
+        """Do what is due after SCIP has done this much more work, and proven this bound."""
+        self._heuristics.keep_up(work)
+        if (subtrees := self._shared.get()) is None:
+            return
+        subtrees.rival_bound = bound
+        ahead = _SHARE_AHEAD * min(_FEW_VARIABLES / len(subtrees.form.lp.cost), 1.0) ** 3
+        self._credit += work * (ahead if self._keeps_up(subtrees) else _SHARE_BEHIND)
+        while self._credit > 0 and not self._state.clock.stopped:
+            spent = self._step(subtrees)
+            self._credit = self._credit - spent if spent else 0.0
+            self._heuristics.keep_up(spent)
+
+    def assist(self) -> None:
+        """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
+        while not self._state.clock.stopped:
+            subtrees = self._shared.get()
+            spent = self._step(subtrees) if subtrees is not None else 0
+            if subtrees is None or not self._keeps_up(subtrees):
+                self._heuristics.keep_up(_DESIGN_BIAS * (spent or _IDLE_WORK))
+            else:
+                self._heuristics.keep_up(spent)
+            if not spent:
+                time.sleep(_IDLE_SECONDS)
+
+    def _keeps_up(self, subtrees: Subtrees) -> bool:
+        gap, rival_gap = self._state.cost - subtrees.bound, self._state.cost - subtrees.rival_bound
+        return self._meter.charged < _TRIAL_WORK or gap <= _KEEPS_UP * rival_gap
+
+    def _step(self, subtrees: Subtrees) -> int:
+        if self._tree is None or self._tree.subtrees is not subtrees:
+            self._tree = CompiledTree(subtrees, self._means, self._is_shared)
+        return self._meter.run(self._tree.step) or 0

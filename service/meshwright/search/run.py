@@ -1,0 +1,119 @@
+"""The order of work in a solve, and its spread over threads."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from meshwright.master.first_bound import cheapest_ways
+from meshwright.model.equipment import Equipment
+from meshwright.routing.protocol import EXHAUSTIVE, QUICK
+from meshwright.search.compiled.subtrees import SharedSubtrees
+from meshwright.search.heuristics.construction import PASSES_IN_CYCLE, Construction
+from meshwright.search.heuristics.local_search import LocalSearch
+from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
+from meshwright.search.heuristics.options import Menu
+from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeated
+from meshwright.search.means import Means
+from meshwright.search.pacing import Pacing
+from meshwright.search.scip.tree import first_effort, prove
+from meshwright.search.state import SearchState
+from meshwright.search.tuning import Tuning
+
+START, LARGEST = "given start", "largest equipment"
+"""Names in the statistics."""
+_LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
+"""Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
+
+
+def search(
+    state: SearchState, starts: Sequence[Sequence[Equipment]], threads: int, tuning: Tuning
+) -> None:
+    """Get the best incumbent and bound that can be had before the clock stops.
+
+    Each start has equipment for every period.
+    """
+    horizon, clock = state.horizon, state.clock
+    if not all(problem.is_routable for problem in horizon.problems):
+        state.prove("a demand without a route", math.inf)
+        return
+    means = Means.new(state, 0, tuning)
+    if not any(problem.commodities for problem in horizon.problems):
+        prove(means)
+        return
+    bound, rows = cheapest_ways(horizon, state.links)
+    state.prove("cheapest ways", bound)
+    for start in starts:
+        if not clock.stopped:
+            _try_start(means, start)
+    if clock.stopped:
+        return
+    with clock.phase("set-up"):
+        menu = Menu(state) if horizon.periods == 1 else None
+    construction = None
+    if menu and tuning.construction and means.router.is_monotone:
+        construction = Construction(state, menu)
+        for _ in range(PASSES_IN_CYCLE):
+            if clock.stopped or not construction.run_pass():
+                break
+    if state.incumbent is None and means.router.is_monotone and not clock.stopped:
+        _try_largest(means, menu)
+    state.rows += rows
+    subtrees = SharedSubtrees(means)
+
+    def work(thread: int) -> None:
+        try:
+            own = Means.new(state, thread, tuning) if thread else means
+            scheduler = _scheduler(own, menu, None if thread else construction, thread)
+            pacing = Pacing(own, subtrees, scheduler, threads > 1)
+            if thread:
+                pacing.assist()
+            else:
+                scheduler.keep_up(0)
+                prove(own, pacing.keep_up)
+        finally:
+            clock.halt()
+
+    if not clock.stopped:
+        with ThreadPoolExecutor(threads) as executor:
+            others = [executor.submit(work, thread) for thread in range(1, threads)]
+            work(0)
+        for other in others:
+            other.result()
+
+
+def _scheduler(
+    means: Means, menu: Menu | None, construction: Construction | None, seed: int
+) -> Scheduler:
+    # Their points lie far from the trees', so they keep a warm router of their own.
+    means, chosen = means.with_new_router(), []
+    if construction:
+        chosen.append(Heuristic(construction.cycles()))
+    if menu and means.tuning.local_search:
+        chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
+    if means.tuning.neighbourhoods:
+        delay = max(_LEAST_DELAY, _DELAY_PER_LINK_PAIR * means.state.links.count**2)
+        chosen.append(Heuristic(iter(Neighbourhoods(means, seed).search, None), delay))
+    return Scheduler(means.state, chosen)
+
+
+def _try_start(means: Means, start: Sequence[Equipment]) -> None:
+    state = means.state
+    units = state.links.units_for([each.links for each in start])
+    verdict = means.route(units, first_effort(means))
+    means.pool.add_own(verdict.rows)
+    if verdict.routing:
+        fitting = state.nodes.fitting_for([each.nodes for each in start])
+        state.offer(START, units, verdict.routing, fitting)
+
+
+def _try_largest(means: Means, menu: Menu | None) -> None:
+    """If the largest of everything has no routing, nothing has. Else it may give a design."""
+    state = means.state
+    with state.clock.phase(LARGEST):
+        effort = EXHAUSTIVE if means.router.is_convex else QUICK
+        verdict = means.router.route(state.links.exact_capacity(state.links.most), effort)
+    means.pool.add_own(verdict.rows)
+    if verdict.is_refuted:
+        state.prove(LARGEST, math.inf)
+    elif verdict.routing and menu:
+        menu.offer_covering(LARGEST, verdict.routing)

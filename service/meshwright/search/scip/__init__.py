@@ -1,0 +1,1 @@
+"""The search of the master in SCIP."""

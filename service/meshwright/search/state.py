@@ -1,0 +1,137 @@
+"""What the threads of a solve share: the master, the incumbent, the bound and the rows found."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from meshwright.accounting.clock import Clock
+from meshwright.master.continuous import completions
+from meshwright.master.formulation import Formulation
+from meshwright.master.horizon import Horizon
+from meshwright.master.link_offers import LinkOffers
+from meshwright.master.node_offers import Fitting, NodeOffers
+from meshwright.master.rules import formulate
+from meshwright.model.design import OPTIMALITY_GAP
+from meshwright.model.equipment import Equipment
+from meshwright.model.errors import SolverFaultError
+from meshwright.routing.protocol import CapacityRow, Routing
+from meshwright.tolerances import BETTER_DESIGN, CLOSED_GAP
+from meshwright_pricing.support.arrays import Floats
+from meshwright_pricing.support.tolerances import EXACT_FIT
+
+
+@dataclass(frozen=True, slots=True)
+class Incumbent:
+    """Equipment that obeys the rules, with a routing that fits it, and the part that found it."""
+
+    cost: float
+    units: Floats
+    fitting: Fitting
+    routing: Routing
+    finder: str
+
+
+class SearchState:
+    """Takes designs and bounds from any thread, and halts the clock once they are close enough."""
+
+    def __init__(
+        self, horizon: Horizon, clock: Clock, gap: float, on_change: Callable[["SearchState"], None]
+    ) -> None:
+        self.horizon, self.clock = horizon, clock
+        self.links = LinkOffers(horizon)
+        self.nodes = NodeOffers(horizon, self.links)
+        self.incumbent: Incumbent | None = None
+        self.bound = 0.0
+        """No design costs less; infinite if there is none."""
+        self.rows: list[CapacityRow] = []
+        """Only ever appended to, so that each thread can read on where it left off."""
+        self.relaxed: Floats | None = None
+        """A recent solution of the master's LP."""
+        self._gap, self._on_change = max(gap, CLOSED_GAP), on_change
+        self._prover, self._lock = "", threading.Lock()
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        """The master."""
+        return formulate(self.horizon, self.links, self.nodes)
+
+    @property
+    def cost(self) -> float:
+        """The incumbent's cost; infinite if there is none yet."""
+        incumbent = self.incumbent
+        return incumbent.cost if incumbent else math.inf
+
+    def offer(
+        self, finder: str, units: Floats, routing: Routing, fitting: Fitting | None = None
+    ) -> float:
+        """Complete link equipment on which a routing fits to a design; return its cost.
+
+        That is infinite if the equipment breaks a rule. The cheapest design is kept.
+
+        Raises:
+            SolverFaultError: If it costs less than the bound.
+        """
+        designs = [
+            Incumbent(
+                self.links.cost(whole) + self.nodes.cost(fitted), whole, fitted, routing, finder
+            )
+            for whole in completions(self.horizon, self.links, units, routing.peak)
+            if self._obeys_link_rules(whole, routing)
+            for fitted in (self.nodes.fit(whole), fitting)
+            if fitted and (fitted is not fitting or self.nodes.holds(whole, fitted))
+        ]
+        if not designs:
+            return math.inf
+        design = min(designs, key=lambda each: each.cost)
+        with self._lock:
+            if design.cost < self.cost * (1 - BETTER_DESIGN):
+                self.incumbent = design
+                self.clock.statistics.count(finder)
+                self._changed()
+        return design.cost
+
+    def prove(self, prover: str, bound: float) -> None:
+        """Record that no design costs less than `bound`.
+
+        Raises:
+            SolverFaultError: If the incumbent does.
+        """
+        with self._lock:
+            if bound > self.bound:
+                self.bound, self._prover = bound, prover
+                self._changed()
+
+    def equipment(self, incumbent: Incumbent) -> list[Equipment]:
+        """Name an incumbent's equipment, period by period."""
+        nodes, links = self.nodes.choices(incumbent.fitting), self.links.choices(incumbent.units)
+        return list(map(Equipment, nodes, links))
+
+    def _obeys_link_rules(self, units: Floats, routing: Routing) -> bool:
+        if (
+            routing.topology is not None
+            and self.links.exact_capacity(units)[~routing.topology].any()
+        ):
+            return False
+        return bool(self.links.has_equipment(units)[self.links.must_buy].all())
+
+    def _changed(self) -> None:
+        if incumbent := self.incumbent:
+            if self.bound > incumbent.cost * (1 + OPTIMALITY_GAP):
+                self._refuse_unless_tolerated(incumbent)
+            if self.bound >= incumbent.cost * (1 - CLOSED_GAP):
+                self.bound = incumbent.cost
+        self._on_change(self)
+        if self.bound == math.inf or self.bound >= self.cost * (1 - self._gap):
+            self.clock.halt()
+
+    def _refuse_unless_tolerated(self, incumbent: Incumbent) -> None:
+        """Bounds hold for exact fits. A design that is short within the tolerance may beat them."""
+        capacity = self.links.exact_capacity(incumbent.units)
+        if (incumbent.routing.peak <= capacity * (1 + EXACT_FIT)).all():
+            self.clock.halt()
+            raise SolverFaultError(
+                f"a lower bound of {self.bound:.12g} ({self._prover}) lies above a design that "
+                f"costs {incumbent.cost:.12g} ({incumbent.finder}); please report this instance"
+            )

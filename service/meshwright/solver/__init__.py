@@ -1,1 +1,0 @@
-"""Branch-and-cut on the equipment, with its cuts and heuristics."""
