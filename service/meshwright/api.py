@@ -48,6 +48,7 @@ from meshwright.model.scenario import (
 )
 from meshwright.model.study import Cell, FailureSet, Study, StudyPlan
 from meshwright.model.validation import instance_problems, scenario_problems
+from meshwright.model.validation.suspects import instance_warnings
 
 __all__ = [
     "AdmissiblePath",
@@ -107,6 +108,7 @@ __all__ = [
     "compare",
     "evaluate",
     "from_networkx",
+    "instance_warnings",
     "load",
     "load_design",
     "read_source",

@@ -162,3 +162,14 @@ def test_pixels_take_the_locations_out_of_json_too():
 def test_a_column_or_table_that_there_is_not_is_refused():
     assert '"lenght" is none of' in refused(RING, columns={"km": "lenght"})
     assert '"routes" is none of' in refused(RING, sheets={"network": "routes"})
+
+
+def test_the_templates_live_network_is_evaluated_upgraded_and_reported(tmp_path, capsys):
+    plan, design = tmp_path / "plan.xlsx", tmp_path / "design.xlsx"
+    assert run("template", plan) == 0
+    # 19 VC-4 cross between the Netherlands and the rest, on two links of 12.
+    assert run("evaluate", plan, "--restoration", "none") == 0
+    assert run("evaluate", plan, "--restoration", "path", plan) == 3
+    assert run("solve", plan, "--existing", plan, "--threads", 1, "-o", design) == 0
+    assert run("report", plan, design, "--output", tmp_path / "plan.html") == 0
+    assert "warning" not in capsys.readouterr().err

@@ -90,6 +90,18 @@ def test_supplements(option, name):
     fuzz((SAMPLES / name).read_bytes(), use)
 
 
+def test_a_sheet_with_every_habit():
+    text = (
+        "Lengths in miles\nSite;Lat (S);Long\nArlo;52°31'N;13,4 W\nBrek;1;2\nCusk\n\n"
+        "From Site;To Site;Length;Capacity;Setup cost (k€);Latency\n;;;Mbps;;ms\n"
+        "Arlo;Brek;29 km;2x10G;€5k;3 us\nBrek;Cusk;4;1;2;\nTotal;;33\n* leased\n\n"
+        "From;To;Traffic (Gbps);Traffic 2030;Restored share (%)\nArlo;Cusk;4;5;50\n\n"
+        "Modules\nName;Capacity;Price;Cost ($/mile)\nwave;100G;5;1"
+    )
+    assert len(read(text).instance.matrices) == 1
+    fuzz(text.encode(), lambda damaged: read(damaged).instance)
+
+
 def test_json():
     content = dump_document(template_instance("leased")).encode()
     fuzz(content, lambda damaged: read(damaged).instance)

@@ -11,6 +11,7 @@ from meshwright.formats.schema import Shape, enum_members, enum_prefix, fields_o
 from meshwright.model.design import Design
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.evaluation import Evaluation
+from meshwright.model.growth import GrowthPlan, Schedule
 from meshwright.model.instance import Demand, Instance
 from meshwright.model.progress import Progress
 from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario
@@ -37,7 +38,9 @@ def test_a_message_has_the_fields_of_its_dataclass(kind):
             assert descriptor.has_presence == (field.default != 0), "absent and 0 must not blur"
 
 
-@pytest.mark.parametrize("kind", [Instance, Design, Evaluation, Study, StudyPlan, Limits])
+@pytest.mark.parametrize(
+    "kind", [Instance, Design, Evaluation, Study, StudyPlan, Limits, Schedule, GrowthPlan]
+)
 @settings(max_examples=12, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(data=st.data())
 def test_messages_and_documents_agree_with_protobufs_json(kind, data):

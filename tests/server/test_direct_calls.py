@@ -99,6 +99,21 @@ def test_import_reads_bytes_and_never_a_path(remote, tmp_path):
     assert refusal.fields == ["file.content"]
 
 
+def test_import_takes_columns_and_matrices_and_validate_names_slips(remote):
+    def traffic(name, value):
+        return {"name": name, "content": f"From,To,Traffic\na,b,{value}".encode()}
+
+    options = {"demands": traffic("day", 4), "matrices": [traffic("night", 2)]}
+    options |= {"columns": {"Tail": "source"}, "directions": "DIRECTIONS_KEEP"}
+    links = {"name": "links", "content": b"Tail,To\na,b\nc,d"}
+    answer = remote.planner.ImportInstance(api.ImportInstanceRequest(file=links, options=options))
+    (matrix,) = answer.instance.matrices
+    assert (matrix.id, dict(matrix.values), answer.instance.directed) == ("night", {"a-b": 2}, True)
+    assert '  source from column 1 "Tail"' in answer.origins
+    request = api.ValidateInstanceRequest(instance=answer.instance)
+    assert '"c", "d"' in remote.planner.ValidateInstance(request).warnings[0]
+
+
 def test_limits_on_size(server, remote):
     with refused("INVALID_ARGUMENT") as refusal:
         remote.planner.Solve(solve_request(endless(31)))

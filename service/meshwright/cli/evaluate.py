@@ -13,7 +13,8 @@ from meshwright.cli.progress import watched
 from meshwright.cli.terminal import complain, counted, say
 from meshwright.formats.loading import load_design
 from meshwright.formats.refusal import refusal
-from meshwright.model.design import Design
+from meshwright.model.design import Design, Status
+from meshwright.model.equipment import Equipment
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits
@@ -22,7 +23,9 @@ from meshwright.model.scenario import Limits
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_instance_arguments(parser)
-    parser.add_argument("design", metavar="DESIGN", help="the equipment, with or without paths")
+    what = "the equipment, with or without paths. Without it, the network's own live equipment"
+    # With nargs="?", Python 3.11 would not take DESIGN after an option.
+    parser.add_argument("design", metavar="DESIGN", help=what).required = False
     add_output_argument(parser, "evaluation")
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop then with what is proven so far"
@@ -33,12 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> ExitStatus:
     """Evaluate here or on a server, write the result, and summarise it."""
-    check_outputs(arguments.output, Evaluation, arguments.instance, arguments.design)
+    source = arguments.instance if arguments.design is None else arguments.design
+    check_outputs(arguments.output, Evaluation, arguments.instance, source)
     imported = read_instance(arguments)
     instance = imported.instance
-    design = load_design(arguments.design, instance, print_warnings)
+    if arguments.design is None:
+        live = imported.existing or Equipment()
+        design = Design(Status.FEASIBLE, nodes=live.nodes, links=live.links)
+    else:
+        design = load_design(arguments.design, instance, print_warnings)
     if not (design.nodes or design.links or any(e.installed_capacity for e in instance.links)):
-        raise refusal(arguments.design, "has no equipment, and the instance has none installed")
+        raise refusal(source, "has no equipment, and the instance has none installed")
     scenario, limits = options.scenario_from(arguments, imported), Limits(arguments.time_limit)
     if design.scenario and design.scenario != scenario and not _has_scenario_flags(arguments):
         print_warnings(
@@ -61,7 +69,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
     if evaluation is None:
         complain(["No verdict was reached in the time given."])
         return ExitStatus.NO_DESIGN
-    _warn_of_stated_capacities(arguments.design, design, evaluation)
+    _warn_of_stated_capacities(source, design, evaluation)
     written = write_outputs(arguments.output, evaluation, instance)
     say(summarise_evaluation(instance, scenario, evaluation) + written)
     return ExitStatus.OK if evaluation.survives else ExitStatus.INFEASIBLE

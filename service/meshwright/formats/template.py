@@ -50,7 +50,7 @@ def template_equipment(catalog: Catalog) -> Equipment:
     if catalog.link_designs:
         links = tuple(LinkChoice(link.id, catalog.link_designs[0].id) for link in ring)
     else:
-        links = tuple(LinkChoice(link.id, modules={catalog.link_modules[0].id: 2}) for link in ring)
+        links = tuple(LinkChoice(link.id, modules={catalog.link_modules[0].id: 3}) for link in ring)
     nodes = tuple(
         NodeChoice(site, chassis.id, {card.id: 2})
         for site in _SITES

@@ -101,15 +101,14 @@ class Headings:
         self._report_strays(max(used, default=0), asides)
 
     def _report_strays(self, last_used: int, asides: Container[int]) -> None:
+        blank = {at for at, cell in enumerate(self.cells) if cell == ""}
         width = len(self.cells)
-        blank = [at for at, cell in enumerate(self.cells) if cell == ""]
         stray = [
-            (self._sheet.place(number, at), at, cells[at])
+            (self._sheet.place(number, at), at, cell)
             for number, cells in self._rows
-            if blank or len(cells) > width
-            if number not in asides
-            for at in (*blank, *range(width, len(cells)))
-            if cell_at(cells, at) != ""
+            if (blank or len(cells) > width) and number not in asides
+            for at, cell in enumerate(cells)
+            if cell != "" and (at in blank or at >= width)
         ]
         delimiter = self._sheet.delimiter
         for place, at, cell in stray:

@@ -66,14 +66,15 @@ def read_matrix(sheet: Sheet, header: int, nodes: Known, draft: Draft) -> None:
     folded = {node.casefold() for node in nodes.ids}
     labels = {at: text_of(cell_at(top, at)) for at in range(side + 1, width)}
     # A column of remarks has no node at its top, and no traffic.
-    remarks_at = {
-        at: label
-        for at, label in labels.items()
-        if label and label.casefold() not in folded
-        if not any(is_number(cell_at(cells, at)) for _, cells in rows)
+    strange = {at for at, label in labels.items() if label and label.casefold() not in folded}
+    strange -= {
+        at
+        for _, cells in rows
+        for at, cell in enumerate(cells)
+        if at in strange and is_number(cell)
     }
-    columns = [at for at in labels if at in used and at not in remarks_at]
-    if strangers := remarks_at.values():
+    columns = [at for at in labels if at in used and at not in strange]
+    if strangers := [labels[at] for at in sorted(strange)]:
         reading.of(sheet.place(header_number)).warn(f"columns not used: {some(strangers)}")
     along = [(sheet.place(header_number, at), cell_at(top, at)) for at in columns]
     down = [(sheet.place(number, side), cell_at(cells, side)) for number, cells in rows]

@@ -29,7 +29,7 @@ def stacked_tables(sheet: Sheet) -> list[Sheet]:
     for index, (number, cells) in enumerate(rows):
         if words.isdisjoint(cells):
             continue
-        start = _start_of_titles(rows, index, starts[-1])
+        start = _start_of_titles(rows, index, max(starts[-1], index - HEADER_ROWS))
         if cells == last_header and start == index:
             continue  # a printout repeats its header on each page
         is_set_off = index == 0 or start < index or rows[index - 1][0] < number - 1

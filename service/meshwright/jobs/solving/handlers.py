@@ -25,6 +25,7 @@ from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.growth import Schedule
 from meshwright.model.study import Cell
 from meshwright.model.validation import instance_problems, scenario_problems
+from meshwright.model.validation.suspects import instance_warnings
 from meshwright.v1 import design_pb2, study_pb2
 from meshwright.v1 import planner_service_pb2 as api
 
@@ -143,7 +144,8 @@ def _validate(assignment: Assignment) -> bytes:
     except InvalidInputError as error:
         problems = list(error.problems)
     return api.ValidateInstanceResponse(
-        problems=[to_message(in_request(problem)) for problem in problems]
+        problems=[to_message(in_request(problem)) for problem in problems],
+        warnings=[] if problems else instance_warnings(request.instance),
     ).SerializeToString()
 
 
