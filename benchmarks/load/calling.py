@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import grpc
 
@@ -17,11 +18,13 @@ class Client:
     """Calls any method of a server by its short name."""
 
     def __init__(self, address: str) -> None:
-        self.channel = grpc.aio.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
+        unused = "enable_http_proxy", "enable_retries", "enable_channelz"
+        self.channel = grpc.aio.insecure_channel(address, [(f"grpc.{name}", 0) for name in unused])
+        self._method = cache(self.channel.unary_unary)
 
     def __call__(self, method: str, request: bytes) -> Awaitable[bytes]:
         service = _SERVICES.get(method, "meshwright.v1.PlannerService")
-        return self.channel.unary_unary(f"/{service}/{method}")(request, timeout=300)
+        return self._method(f"/{service}/{method}")(request, timeout=300)
 
 
 @dataclass

@@ -30,7 +30,6 @@ class OneServer:
     def __init__(self, server: Service, case: Case, cores: int, results: Results) -> None:
         self.server, self.case, self.cores, self.results = server, case, cores, results
         self.call, self.request = Client(server.address), case.request
-        self.peak = 0.0
 
     def solve(self):
         return self.call("Solve", self.request)
@@ -60,12 +59,12 @@ class OneServer:
             while len(bare_seconds) < 100 and sum(bare_seconds) < 5:
                 bare_seconds.append(1 / await bare(1, 0))
                 await single.time(self.solve)
-        self.peak, bare_rate = statistics.mean(rates), statistics.mean(bare_rates)
+        peak, bare_rate = statistics.mean(rates), statistics.mean(bare_rates)
         self.results.add(
             "small solves, server against bare processes",
             "85%",
-            f"{self.peak / bare_rate:.0%} ({self.peak:.1f} against {bare_rate:.1f} a second)",
-            self.peak >= 0.85 * bare_rate and not many.errors,
+            f"{peak / bare_rate:.0%} ({peak:.1f} against {bare_rate:.1f} a second)",
+            peak >= 0.85 * bare_rate and not many.errors,
         )
         alone = milliseconds(bare_seconds, 0.5)
         added = milliseconds(single.seconds, 0.5) - alone
@@ -109,8 +108,9 @@ class OneServer:
 
     async def overloaded(self) -> None:
         """Flood it with the small solves, which also shows whether memory grows."""
-        calls = min(OVERLOAD_CALLS, int(10 * self.peak * LONGEST_OVERLOAD_SECONDS))
-        early, late = await self.flood(self.case, self.peak, calls)
+        peak = await self.capacity(self.case)
+        calls = min(OVERLOAD_CALLS, int(10 * peak * LONGEST_OVERLOAD_SECONDS))
+        early, late = await self.flood(self.case, peak, calls)
         self.results.add(
             f"memory after {calls // 5:,} and {calls:,} of those calls",
             f"flat (5%) over {OVERLOAD_CALLS:,}",
@@ -120,10 +120,16 @@ class OneServer:
 
     async def overloaded_by(self, case: Case) -> None:
         """Flood it with longer solves, beside which sending and refusing a call weigh less."""
+        peak = await self.capacity(case)
+        await self.flood(case, peak, int(10 * peak * 15))
+
+    async def capacity(self, case: Case) -> float:
+        """Return the solves a second with just enough callers to keep every solver busy."""
         tally, request = Tally(), case.request
+        await tally.keep_calling(lambda: self.call("Solve", request), self.cores, 1)
         peak = await tally.keep_calling(lambda: self.call("Solve", request), 2 * self.cores, 6)
         self.results.count(len(tally.answers), case.wrong(tally.answers))
-        await self.flood(case, peak, int(10 * peak * 15))
+        return peak
 
     async def flood(self, case: Case, peak: float, calls: int) -> list[float]:
         """Send at ten times the peak rate, answered or not; return the memory early and late."""

@@ -27,7 +27,7 @@ class Results:
         return "\n\n".join(
             [
                 _table(("measure", "target", "measured", "met"), self.targets),
-                _table(mix_head, self.mix),
+                *([_table(mix_head, self.mix)] if self.mix else []),
                 f"{self.checked:,} answers were checked, and {self.wrong} were wrong.",
             ]
         )

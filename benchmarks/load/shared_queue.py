@@ -1,6 +1,7 @@
 """The measurements on a server and workers that share a PostgreSQL."""
 
 import random
+import threading
 import time
 from contextlib import suppress
 
@@ -14,8 +15,9 @@ from tests.server.processes import Service, Services, eventually, free_port
 from tests.system.service.postgres import Postgres
 
 BATCH_SECONDS = 20
-JOBS_UNDER_KILLS = 200
-KILLS = 12
+JOBS_UNDER_FAULTS = 200
+FAULTS_OF_EACH_KIND = 6
+LEASE_SECONDS = 2
 
 
 def scaling(postgres: Postgres, case: Case, results: Results) -> None:
@@ -44,31 +46,62 @@ def scaling(postgres: Postgres, case: Case, results: Results) -> None:
     results.add("busy workers that one PostgreSQL core can feed", "an estimate", measured, None)
 
 
-def under_kills(postgres: Postgres, case: Case, results: Results) -> None:
-    """Submit jobs in bursts, and after each burst kill a solver, a worker or the server."""
-    rng = random.Random(0)
-    shared = {"database_url": postgres.new_database(), "lease_seconds": 2}
+def under_faults(postgres: Postgres, case: Case, results: Results) -> None:
+    """Submit jobs in bursts. After each, kill a solver, a worker or the server, or freeze one."""
+    rng, freezes = random.Random(0), []
+    faults = ["solver", "process", "freeze"] * FAULTS_OF_EACH_KIND
+    rng.shuffle(faults)
+    shared = {"database_url": postgres.new_database(), "lease_seconds": LEASE_SECONDS}
     with Services() as services:
         running = [services.start("serve", listen=f"127.0.0.1:{free_port()}", **shared)]
         running += [services.start("worker", **shared) for _ in range(2)]
         with Remote(running[0].address) as remote:
             jobs, names = RemoteJobs(remote, patience=60), []
-            for burst in range(1, KILLS + 1):
-                victim = rng.randrange(len(running))
+            for burst, fault in enumerate(faults, start=1):
+                victim = rng.randrange(fault == "freeze", len(running))  # only workers freeze
                 running[victim].ready()
-                while len(names) < JOBS_UNDER_KILLS * burst // KILLS:
+                while len(names) < JOBS_UNDER_FAULTS * burst // len(faults):
                     names.append(jobs.start_solve(case.instance, case.scenario).name)
-                running[victim] = _kill(services, running[victim], rng.random() < 0.5)
+                if fault == "freeze":
+                    seconds = LEASE_SECONDS * rng.uniform(0.5, 3)
+                    freezes.append(_freeze(postgres, running[victim], seconds))
+                else:
+                    running[victim] = _kill(services, running[victim], fault == "solver")
             wrong_before = results.wrong
             ended = _await_all(jobs, names, case, results, 90)
     right = len(names) - (results.wrong - wrong_before)
     restarts = sum(metadata_of(operation).restarts for operation in ended)
     results.add(
-        f"jobs with the right cost, under {KILLS} random kills",
-        f"{JOBS_UNDER_KILLS} of {JOBS_UNDER_KILLS}",
-        f"{right} ({restarts} attempts were cut off)",
-        right == JOBS_UNDER_KILLS,
+        f"jobs with the right cost, under {len(faults) - len(freezes)} random kills "
+        f"and {len(freezes)} freezes",
+        f"{JOBS_UNDER_FAULTS} of {JOBS_UNDER_FAULTS}",
+        f"{right} ({restarts} attempts were cut off; {sum(freezes)} freezes held a write's locks)",
+        right == JOBS_UNDER_FAULTS,
     )
+
+
+def _freeze(postgres: Postgres, worker: Service, seconds: float) -> bool:
+    """Stop it for so long, in the middle of a write if one can be caught, and tell whether."""
+    writing = (
+        "SELECT 1 FROM pg_stat_activity WHERE state = 'idle in transaction'"
+        f" AND backend_xid IS NOT NULL AND application_name = 'meshwright {worker.name}'"
+    )
+    with postgres.connect() as connection:
+        end = time.monotonic() + 1
+        while True:
+            worker.process.suspend()
+            caught = bool(connection.execute(writing).fetchall())
+            if caught or time.monotonic() > end:
+                break
+            worker.process.resume()
+            time.sleep(0.005)
+
+    def thaw() -> None:
+        with suppress(psutil.NoSuchProcess):
+            worker.process.resume()
+
+    threading.Timer(seconds, thaw).start()
+    return caught
 
 
 def _kill(services: Services, service: Service, solver_only: bool) -> Service:

@@ -4,6 +4,8 @@ import itertools
 import random
 
 from meshwright.model.instance import Catalog, Demand, Instance, Link, LinkEquipment, Node
+from meshwright.model.scenario import FailureKind, Restoration
+from meshwright.model.study import FailureSet, StudyPlan
 
 
 def triangle(padding: str = "") -> Instance:
@@ -35,3 +37,9 @@ def endless(size: int = 20) -> Instance:
             Demand(f"{a}-{b}", a, b, rng.randint(1, 9)) for a, b in itertools.combinations(names, 2)
         ),
     )
+
+
+def study(cells: int) -> StudyPlan:
+    """So many cells of path restoration, which differ in their scale."""
+    scales = tuple(1 + index / 100 for index in range(cells))
+    return StudyPlan((Restoration.PATH,), (FailureSet((FailureKind.LINKS,)),), scales)

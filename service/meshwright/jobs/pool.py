@@ -45,6 +45,8 @@ class Pool:
     ) -> None:
         self.name, self.size = name, size
         self.warm = asyncio.Event()
+        self.begun = 0
+        """The number of runs that children have been given."""
         self._role, self._sharing = role, sharing or Sharing()
         self._max_bytes = max_memory_mb * MEBIBYTE
         self._ready: set[SolverProcess] = set()
@@ -110,6 +112,7 @@ class Pool:
                 return
             self._waiting.serve(run)
             if not self._lapsed(run):
+                self.begun += 1
                 idle.begin(run)
 
     def _next(self) -> Run | None:

@@ -27,7 +27,7 @@ SHUTTING_DOWN = "stopped because the server is shutting down"
 
 _AT_DEADLINE = "stopped just before the call's deadline"
 _CHECK_SECONDS = 120.0
-_PATIENCE_SECONDS = 0.25
+_PATIENCE_SECONDS, _MOST_LOOKS = 0.25, 12
 
 Teller = Callable[[], Awaitable[None]]
 
@@ -123,8 +123,7 @@ class DirectCalls:
         return result
 
     async def _wait_for(self, run: Run, call: Call, tell: Teller | None) -> None:
-        await asyncio.wait([run.result], timeout=_PATIENCE_SECONDS)
-        if run.started_at is None and not run.result.done() and run.task.caps:
+        if run.task.caps and await self._is_in_for_a_wait(run):
             # Nobody should wait an hour for a solver only to be told of a misspelt id.
             try:
                 await self._check(replace(run.task, check_only=True), call)
@@ -135,6 +134,17 @@ class DirectCalls:
             if tell:
                 await tell()
             await asyncio.wait([run.result], timeout=0.1 if tell else None)
+
+    async def _is_in_for_a_wait(self, run: Run) -> bool:
+        """Tell whether the line stands still or is long. A quick one is not worth a second read."""
+        for _ in range(_MOST_LOOKS):
+            begun = self._solvers.begun
+            await asyncio.wait([run.result], timeout=_PATIENCE_SECONDS)
+            if run.started_at is not None or run.result.done():
+                return False
+            if self._solvers.begun == begun:
+                break
+        return True
 
     async def _run_live(self, call: Call) -> None:
         with self._admitted(call, self._solvers):

@@ -119,6 +119,7 @@ def _options(settings: ServerSettings) -> list[tuple[str, int]]:
     return [
         ("grpc.so_reuseport", 0),  # or a second server would silently share the port
         ("grpc.max_receive_message_length", min(settings.max_message_mb * MEBIBYTE, 2**31 - 1)),
+        ("grpc.enable_channelz", 0),  # nothing reads its counters, and each call pays for them
         ("grpc.max_send_message_length", -1),
         ("grpc.per_message_decompression", 0),  # see jobs/wire.py
         # Probing lets each stream send megabytes that nobody has asked to read.

@@ -29,12 +29,12 @@ def empty_nodes(count: int) -> bytes:
 
 
 def send(
-    server: Service, method: str, request: bytes, times: int, gzip: bool, metadata=()
+    address: str, method: str, request: bytes, times: int, gzip: bool, metadata=()
 ) -> Counter[str]:
     """Make the calls at once, each on a connection of its own, and count their codes."""
     options = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
     compression = grpc.Compression.Gzip if gzip else None
-    channels = [grpc.insecure_channel(server.address, options, compression) for _ in range(times)]
+    channels = [grpc.insecure_channel(address, options, compression) for _ in range(times)]
     calls = [
         channel.unary_unary(method).future(request, timeout=PATIENCE, metadata=metadata)
         for channel in channels

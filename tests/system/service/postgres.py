@@ -53,8 +53,11 @@ class Postgres:
         self.execute(f"CREATE DATABASE jobs{self._databases}")
         return self._url(f"jobs{self._databases}")
 
+    def connect(self) -> psycopg.Connection:
+        return psycopg.connect(self._url("postgres"), autocommit=True)
+
     def execute(self, statement: str) -> list[tuple]:
-        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+        with self.connect() as connection:
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else []
 

@@ -7,19 +7,12 @@ import pytest
 
 from meshwright.formats.messages import to_message
 from meshwright.model.errors import InvalidInputError
-from meshwright.model.scenario import FailureKind, Restoration
-from meshwright.model.study import FailureSet, StudyPlan
 from meshwright.server.remote_jobs import RemoteJobs, metadata_of
 from meshwright.v1 import planner_service_pb2 as api
 from tests.server.calling import outcome, refused, solve_request
-from tests.server.networks import endless, triangle
+from tests.server.networks import endless, study, triangle
 from tests.server.processes import PATIENCE, Services, eventually
 from tests.system.service.callers import connected, tokens_file
-
-
-def study(cells: int) -> StudyPlan:
-    scales = tuple(1 + index / 100 for index in range(cells))
-    return StudyPlan((Restoration.PATH,), (FailureSet((FailureKind.LINKS,)),), scales)
 
 
 @pytest.fixture(scope="module")

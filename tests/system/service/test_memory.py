@@ -13,9 +13,9 @@ def test_a_caller_without_a_token_gets_only_small_messages(services, tmp_path):
     flags = {"data_dir": tmp_path, "job_solvers": 0, "tokens_file": tokens_file(tmp_path)}
     server, name = services.start("serve", **flags).ready(), oversized.long_service_name()
     at_rest = peak_mebibytes(server)
-    assert send(server, WATCH_HEALTH, name, 1, gzip=True) == {"RESOURCE_EXHAUSTED": 1}
-    assert send(server, WATCH_HEALTH, name, 6, gzip=False) == {"RESOURCE_EXHAUSTED": 6}
-    assert send(server, SOLVE, name, 2, gzip=False) == {"UNAUTHENTICATED": 2}
+    assert send(server.address, WATCH_HEALTH, name, 1, gzip=True) == {"RESOURCE_EXHAUSTED": 1}
+    assert send(server.address, WATCH_HEALTH, name, 6, gzip=False) == {"RESOURCE_EXHAUSTED": 6}
+    assert send(server.address, SOLVE, name, 2, gzip=False) == {"UNAUTHENTICATED": 2}
     assert peak_mebibytes(server) < at_rest + 100, "less than one of those messages"
     for reason in "REQUEST_TOO_LARGE", "TOO_MUCH_IN_FLIGHT", "TOKEN_UNKNOWN":
         assert eventually(lambda reason=reason: server.events("calls refused", reason=reason))
@@ -29,10 +29,10 @@ def test_requests_are_parsed_by_children_and_few_are_held_at_once(services, tmp_
     at_rest = peak_mebibytes(server)
     nodes = oversized.empty_nodes(2_000_000)  # 200 MiB when parsed
     for gzip in True, False:
-        assert send(server, RUN_LIVE, nodes, 1, gzip) == {"INVALID_ARGUMENT": 1}
+        assert send(server.address, RUN_LIVE, nodes, 1, gzip) == {"INVALID_ARGUMENT": 1}
     assert peak_mebibytes(server) < at_rest + 50
 
-    codes = send(server, SOLVE, b"\xff" * 100 * 2**20, 6, gzip=False)
+    codes = send(server.address, SOLVE, b"\xff" * 100 * 2**20, 6, gzip=False)
     assert codes["INVALID_ARGUMENT"] >= 1, "one was read, and is no SolveRequest"
     assert codes["INVALID_ARGUMENT"] + codes["RESOURCE_EXHAUSTED"] == 6
     assert peak_mebibytes(server) < 500

@@ -45,6 +45,8 @@ def assemble(instance: Instance, plan: StudyPlan, designs: Sequence[Design]) -> 
 
 def _study(instance: Instance, plan: StudyPlan, solved: Sequence[Solved]) -> Study:
     ordering = Ordering.of(instance)
+    # A cancelled study has many solves that never began, and each cell is held against each solve.
+    solved = [(scenario, design) for scenario, design in solved if design != Design()]
     known = [settled(scenario, solved, ordering) for scenario in scenarios(plan)]
     reference, *cells = (measured(cell, known[0]) for cell in known)
     return Study(tuple(cells), reference, findings(cells, reference, ordering))

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from weakref import WeakValueDictionary
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -45,6 +46,7 @@ class Worker:
         self._store_seen_at = -math.inf
         self._attempts: dict[Ticket, asyncio.Task[None]] = {}
         self._taking = asyncio.Lock()
+        self._concluding: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
         self._draining = False
         self._duties: list[asyncio.Task[None]] = []
         metrics.STORE_UP.set_function(lambda: self.store_is_up)
@@ -87,8 +89,10 @@ class Worker:
 
     async def conclude(self, operation: str) -> None:
         """Give the operation its result if it is due; failing that, housekeeping will."""
-        with suppress(StatusError):
-            await conclude(self._engine, self._assembler, operation)
+        # One at a time, or several children would assemble the same study.
+        async with self._concluding.setdefault(operation, asyncio.Lock()):
+            with suppress(StatusError):
+                await conclude(self._engine, self._assembler, operation)
 
     async def take(self, ticket: Ticket) -> bool:
         """Start the attempt if it is still due. Return False if there is no solver for it."""
@@ -102,6 +106,7 @@ class Worker:
     async def hold(self, ticket: Ticket) -> None:
         """Wait for the attempt if it runs here. Otherwise it is over, or its worker is gone."""
         await (self._attempts.get(ticket) or self._follow_up(ticket))
+        await self.conclude(ticket.operation)
 
     async def wait_for_room(self) -> None:
         """Return once a solver is free for another job."""
@@ -135,7 +140,8 @@ class Worker:
 
     async def _follow_up(self, ticket: Ticket) -> None:
         await persistently(self._claims.follow_up, ticket)
-        await self.conclude(ticket.operation)
+        if self._assembler is self.pool:  # before the next job takes the solver, perhaps for a day
+            await self.conclude(ticket.operation)
 
     async def _beat(self) -> None:
         # With a thread and a connection of its own, it waits for nothing else in this process.
