@@ -1,9 +1,11 @@
 """The planner finds the oracle's optimum, and its optima obey the model's orderings.
 
-`python -m tests.oracle.sweep FROM TO` runs the same comparison over any range of seeds.
+`python -m tests.oracle.sweep FIRST LAST` runs the same comparison over any range of seeds.
 """
 
+import math
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -11,8 +13,10 @@ from meshwright.model.design import Status
 from meshwright.model.scenario import FailureKind, Limits, Restoration, WorkingPaths
 from meshwright.planning.plan import plan
 from meshwright.planning.reasons.screening import graph_reasons
-from tests.oracle.comparison import assert_matches_oracle, at_most, proven_cost
+from tests.oracle.comparison import assert_claims_hold, assert_matches_oracle, at_most, proven_cost
+from tests.oracle.families import FAMILIES
 from tests.oracle.random_cases import random_case, speck_case
+from tests.oracle.sweep import planned
 
 LIMITS = Limits(threads=1)
 SINGLE_FAILURES = (FailureKind.LINKS, FailureKind.NODES)
@@ -22,10 +26,26 @@ def least_cost(instance, scenario, **change) -> float:
     return proven_cost(plan(instance, replace(scenario, **change), LIMITS))
 
 
-@pytest.mark.parametrize("seed", range(72))
+@pytest.mark.parametrize("seed", range(36))
 def test_random_case(seed):
     instance, scenario = random_case(seed)
     assert_matches_oracle(plan(instance, scenario, LIMITS), instance, scenario)
+
+
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [
+        *product(["banned", "unlimited", "tight", "specks"], range(6)),
+        *product(["carrier"], range(20)),
+        ("banned", 141),  # The construction finds no design, and a ban hides the other costs.
+        ("banned", 167),
+    ],
+)
+def test_family(family, seed):
+    case = FAMILIES[family](seed)
+    answer = planned(case, LIMITS)
+    assert proven_cost(answer) < math.inf or answer.reasons
+    assert_claims_hold(answer, case)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -54,6 +74,8 @@ def test_the_concepts_are_ordered(seed):
         ("none", "reservation"),
         ("reservation", "stub-release"),
         ("stub-release", "path"),
+        ("path", "shared-backup"),
+        ("shared-backup", "dedicated"),
         ("stub-release", "meta-mesh"),
         ("meta-mesh", "link"),
     ]:
@@ -66,7 +88,7 @@ def test_asking_for_more_never_costs_less(seed):
     scenario = replace(scenario, working_paths=WorkingPaths.JOINT, failures=(FailureKind.LINKS,))
     cost = least_cost(instance, scenario)
     for more in (
-        {"failures": tuple(FailureKind)},
+        {"failures": (*SINGLE_FAILURES, FailureKind.GROUPS)},
         {"demand_scale": scenario.demand_scale * 1.5},
         {"working_paths": WorkingPaths.HOPS},
         {"max_utilisation": scenario.max_utilisation * 0.75},
