@@ -108,6 +108,7 @@ __all__ = [
     "compare",
     "evaluate",
     "from_networkx",
+    "grow",
     "instance_warnings",
     "load",
     "load_design",
@@ -140,6 +141,30 @@ def solve(
 
     watch = monitor or Monitor()
     return run_interruptibly(lambda: plan(instance, scenario, limits, watch, start), watch.stop)
+
+
+def grow(
+    instance: Instance,
+    plan: GrowthPlan,
+    scenario: Scenario = _SCENARIO,
+    limits: Limits = _LIMITS,
+    *,
+    monitor: Monitor | None = None,
+    start: Schedule | None = None,
+) -> Schedule:
+    """Return the cheapest audited schedule for all periods together, or why there is none.
+
+    It ends as `solve` does. `start` is a schedule to improve on.
+
+    Raises:
+        InvalidInputError: With every problem of the input.
+    """
+    from meshwright.planning import growth
+
+    watch = monitor or Monitor()
+    return run_interruptibly(
+        lambda: growth.grow(instance, plan, scenario, limits, watch, start), watch.stop
+    )
 
 
 def evaluate(

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from meshwright.model.design import Status
 from meshwright.model.scenario import Limits
+from meshwright.planning.growth import grow
 from meshwright.planning.plan import plan
 from meshwright.planning.precompiling import compile_once
 from tests.oracle.comparison import Answer, assert_claims_hold, reference
@@ -19,7 +20,7 @@ from tests.oracle.families import FAMILIES, Case, family_of
 def planned(case: Case, limits: Limits) -> Answer:
     """Return the planner's answer to a case."""
     if case.plan:
-        raise NotImplementedError("the planner has no periods")
+        return grow(case.instance, case.plan, case.scenario, limits)
     return plan(case.instance, case.scenario, limits)
 
 

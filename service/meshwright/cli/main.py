@@ -18,6 +18,7 @@ from meshwright.model.errors import InvalidInputError, Problem, SolverFaultError
 COMMANDS = {
     "solve": "find the cheapest design that survives the failures",
     "evaluate": "tell whether given equipment survives, and with what margin",
+    "grow": "plan several years together: what to buy, where and when",
     "compare": "compare restoration concepts, failures, demand scales and working paths",
     "report": "write a design, evaluation, study or schedule as one HTML page",
     "validate": "list every problem in an instance",
@@ -42,6 +43,8 @@ FLAGS = {
     "plan.demand_scales": "--scale",
     "plan.working_paths": "--working-paths",
     "plan.base.routing": "--routing",
+    "plan.periods": "--scales",
+    "plan.discount": "--discount",
     "limits.time_limit": "--time-limit",
     "limits.gap": "--gap",
     "limits.threads": "--threads",

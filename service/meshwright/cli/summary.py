@@ -8,6 +8,7 @@ from meshwright.cli.terminal import counted, figure, percent
 from meshwright.model.concepts import concept_of
 from meshwright.model.design import BillItem, Design, ItemKind, Status
 from meshwright.model.equipment import LinkChoice
+from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Routing, Scenario, WorkingPaths
 from meshwright.report.figures import bracketed, few, with_unit
@@ -74,10 +75,11 @@ def describe_scenario(scenario: Scenario) -> str:
     return "; ".join(parts)
 
 
-def verdict(design: Design, currency: str = "") -> str:
+def verdict(design: Design | Schedule, currency: str = "") -> str:
     """Return the status, cost and bound in one sentence or two."""
     cost, least = (with_unit(figure(x), currency) for x in (design.cost, design.lower_bound or 0))
-    bound = f" No design costs less than {least}" if design.lower_bound else ""
+    noun = "design" if isinstance(design, Design) else "schedule"
+    bound = f" No {noun} costs less than {least}" if design.lower_bound else ""
     match design.status:
         case Status.OPTIMAL:
             return f"Optimal: cost {cost}, proven to be the least."
@@ -85,7 +87,7 @@ def verdict(design: Design, currency: str = "") -> str:
             return "Infeasible: no equipment on offer can meet these conditions."
         case Status.NO_DESIGN_FOUND:
             return (
-                f"No design was found in the time given, but one may exist.{bound}{bound and '.'}"
+                f"No {noun} was found in the time given, but one may exist.{bound}{bound and '.'}"
             )
         case Status.FEASIBLE:
             if bound:

@@ -74,7 +74,10 @@ def link_variables(
     is_ecmp = horizon.scenario.routing is Routing.ECMP
     if is_plain and not is_ecmp:
         levels = _undominated(levels, most_load, is_alone)
-    if is_plain and is_alone:
+    if horizon.narrowing:
+        most = horizon.narrowing.modules[link.id]
+        counts = [replace(each, most=min(each.most, most[each.item.id])) for each in counts]
+    elif is_plain and is_alone:
         counts = [_while_undominated(index, counts) for index in range(len(counts))]
     variables = levels + counts
     if link.capacity_cost is not None:

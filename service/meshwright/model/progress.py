@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from meshwright.model.design import Design, relative_gap
+from meshwright.model.growth import Schedule
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,7 @@ class Monitor:
         stop: Set it to end the solve, which then returns its best design and bound.
         phase_seconds: Filled in by the solve with the time that it spent in each phase.
         on_log: Called with each line of the solver's log.
+        on_schedule: Like `on_design`, for the schedules of `grow`.
     """
 
     on_progress: Callable[[Progress], None] | None = None
@@ -38,3 +40,4 @@ class Monitor:
     stop: threading.Event = field(default_factory=threading.Event)
     phase_seconds: dict[str, float] = field(default_factory=dict)
     on_log: Callable[[str], None] | None = None
+    on_schedule: Callable[[Schedule], None] | None = None

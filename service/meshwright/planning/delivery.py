@@ -14,6 +14,7 @@ from meshwright.model.errors import SolverFaultError
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.traffic import rounding_warnings
 from meshwright.planning.bill import itemise
+from meshwright.planning.side_searches import incumbent_of, stages_of
 from meshwright.routing.paths import named_routing, unprotected_demands
 from meshwright.routing.periods import split_routing
 from meshwright.routing.problem import RoutingProblem
@@ -80,7 +81,7 @@ class Delivery:
             and best is not self._delivered
             and began >= self._next_delivery
         ):
-            self._on_result(self._result(state, best))
+            self._on_result(self._result(state, _with_owned(state, best)))
             self._delivered = best
             self._next_delivery = began + _DELIVERY_PAUSE * (clock.seconds - began)
 
@@ -88,7 +89,9 @@ class Delivery:
         """Return the result of a finished search."""
         if state.incumbent is None:
             return Result((), 0.0, state.bound)
-        return self._result(state, self._on_short_routes(state, state.incumbent))
+        return self._result(
+            state, self._on_short_routes(state, _with_owned(state, state.incumbent))
+        )
 
     def _on_short_routes(self, state: SearchState, best: Incumbent) -> Incumbent:
         limit, seconds = self._clock.time_limit, None
@@ -124,6 +127,12 @@ class Delivery:
                 f"of {bound:.12g}; please report this instance"
             )
         return Result(tuple(designs), cost, cost if bound == best.cost else min(bound, cost))
+
+
+def _with_owned(state: SearchState, best: Incumbent) -> Incumbent:
+    if state.horizon.periods == 1 and state.horizon.scenario.existing is None:
+        return best
+    return incumbent_of(state, stages_of(state, best), best)
 
 
 def _delivery_seconds(best: Incumbent) -> float:

@@ -20,6 +20,7 @@ from meshwright.model.validation import (
 from meshwright.planning.delivery import Delivery, Result
 from meshwright.planning.precompiling import available_cores, compile_once
 from meshwright.planning.reasons import infeasibility_reasons
+from meshwright.planning.side_searches import Strategy
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.protocol import CapacityRow
 from meshwright.search.log import Log
@@ -109,6 +110,7 @@ def plan_periods(
     knowledge: Knowledge,
     tuning: Tuning = Tuning(),
     on_result: Callable[[Result], None] | None = None,
+    strategy: Strategy = search,
 ) -> tuple[Result, tuple[Reason, ...]]:
     """Plan all periods together. A single period without a design comes with the reasons."""
     log, threads = monitor.on_log and Log(monitor.on_log), limits.threads or default_threads()
@@ -132,7 +134,7 @@ def plan_periods(
         state.rows += [CapacityRow(row.weight, row.need / horizon.unit) for row in knowledge.rows]
         state.prove("an earlier solve", knowledge.lower_bound)
         starts = [[each] if isinstance(each, Equipment) else each for each in knowledge.starts]
-        search(state, starts, threads, tuning)
+        strategy(state, starts, threads, tuning)
     found = state.rows[len(knowledge.rows) :]
     knowledge.rows += [replace(row, need=row.need * horizon.unit) for row in found]
     if log:

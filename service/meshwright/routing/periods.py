@@ -54,7 +54,7 @@ class SideBySide:
             split_routing(routing, self._matrices),
             strict=True,
         )
-        return _together([router.shorten(own, part) for router, own, part in parts])
+        return joined_routing([router.shorten(own, part) for router, own, part in parts])
 
     def _split(self, array: Floats) -> list[Floats]:
         return np.split(array, len(self._routers))
@@ -70,19 +70,29 @@ class SideBySide:
             if verdict.routing is None:
                 refusal = verdict.refusal
                 if refusal is not None:
-                    refusal = self._in_place(refusal.astype(np.float64), at) > 0
+                    refusal = _in_place(refusal.astype(np.float64), at, len(self._routers)) > 0
                 return Verdict(rows=own_rows, refusal=refusal)
             routings.insert(0, verdict.routing)
             rows += own_rows
             cost_bound, is_final = cost_bound + verdict.cost_bound, is_final and verdict.is_final
-        return Verdict(_together(routings), tuple(rows), cost_bound=cost_bound, is_final=is_final)
+        return Verdict(
+            joined_routing(routings), tuple(rows), cost_bound=cost_bound, is_final=is_final
+        )
 
     def _widened(self, row: CapacityRow, at: int) -> CapacityRow:
-        """A topology stays that of one period; `first_link` says which."""
-        return replace(row, weight=self._in_place(row.weight, at), first_link=at * len(row.weight))
+        return in_period(row, at, len(self._routers))
 
-    def _in_place(self, by_link: Floats, at: int) -> Floats:
-        return np.kron(np.eye(len(self._routers))[at], by_link)
+
+def in_period(row: CapacityRow, period: int, periods: int) -> CapacityRow:
+    """Return a period's row over all periods. `first_link` says which its topology is of."""
+    weight = _in_place(row.weight, period, periods)
+    return replace(row, weight=weight, first_link=period * len(row.weight))
+
+
+def _in_place(by_link: Floats, period: int, periods: int) -> Floats:
+    table = np.zeros((periods, len(by_link)))
+    table[period] = by_link
+    return table.ravel()
 
 
 def split_routing(routing: Routing, matrices: Sequence[int]) -> list[Routing]:
@@ -95,7 +105,8 @@ def split_routing(routing: Routing, matrices: Sequence[int]) -> list[Routing]:
     ]
 
 
-def _together(parts: Sequence[Routing]) -> Routing:
+def joined_routing(parts: Sequence[Routing]) -> Routing:
+    """Undo `split_routing`."""
     topologies = [part.topology for part in parts if part.topology is not None]
     return Routing(
         tuple(flows for part in parts for flows in part.flows),

@@ -44,7 +44,7 @@ def search(
     state.prove("cheapest ways", bound)
     for start in starts:
         if not clock.stopped:
-            _try_start(means, start)
+            try_start(means, start)
     if clock.stopped:
         return
     with clock.phase("set-up"):
@@ -96,7 +96,8 @@ def _scheduler(
     return Scheduler(means.state, chosen)
 
 
-def _try_start(means: Means, start: Sequence[Equipment]) -> None:
+def try_start(means: Means, start: Sequence[Equipment]) -> None:
+    """Offer equipment for each period, if a routing is found for it."""
     state = means.state
     units = state.links.units_for([each.links for each in start])
     verdict = means.route(units, first_effort(means))
