@@ -7,6 +7,12 @@ here must stay within those.
 ACCEPTED_OVERLOAD = 2e-7
 """A routing fits with this overload, relative to a link's capacity or to the smallest demand."""
 
+WHOLE_FIT = 1e-9
+"""Whole circuits get this share more than a capacity, so that no proof cuts off an exact fit."""
+
+LOAD_DRIFT = 1e-13
+"""What rounding error leaves on a link while circuits are put on it and taken off."""
+
 NO_OVERLOAD = 3e-11
 """The working program's overload counts as none: a little more than its simplex method leaves."""
 

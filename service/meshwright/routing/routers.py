@@ -9,6 +9,7 @@ from meshwright.routing.periods import SideBySide
 from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.protocol import Router
 from meshwright.routing.split.router import SplitRouter
+from meshwright.routing.whole.router import WholeRouter
 
 
 def router_for(problem: RoutingProblem, clock: Clock) -> Router:
@@ -17,7 +18,7 @@ def router_for(problem: RoutingProblem, clock: Clock) -> Router:
         case Routing.SPLIT:
             return SplitRouter(problem, clock)
         case Routing.INTEGER | Routing.SINGLE_PATH:
-            raise NotImplementedError
+            return WholeRouter(problem, clock)
         case Routing.ECMP:
             raise NotImplementedError
         case _:

@@ -1,0 +1,1 @@
+"""Routing in whole circuits: `integer` and `single-path`."""
