@@ -11,7 +11,7 @@ from meshwright.model.design import Status
 from meshwright.model.errors import InvalidInputError
 from meshwright.server.remote import Remote
 from meshwright.server.remote_jobs import RemoteJobs, metadata_of
-from meshwright.v1.planner_service_pb2 import StartSolveRequest
+from meshwright.v1.planner_service_pb2 import ListOperationSummariesRequest, StartSolveRequest
 from tests.compatibility.programs.library import NETWORK
 from tests.server.calling import assert_best_so_far, outcome
 from tests.server.processes import Service, eventually
@@ -41,6 +41,12 @@ def assert_carried_on(server: Service, remote: Remote) -> None:
     jobs = RemoteJobs(remote)
     names = {metadata_of(operation).request_id: operation.name for operation in jobs.all()}
     assert list(names) == ["cancelled", "queued study", "queued", "running", "study", "solved"]
+    listing, request = (
+        remote.planner.ListOperationSummaries,
+        ListOperationSummariesRequest(page_size=4),
+    )
+    request.page_token = listing(request).next_page_token
+    assert [each.name for each in listing(request).operations] == [names["study"], names["solved"]]
     assert jobs.result(jobs.get(names["solved"])).cost == 333
     assert jobs.result(jobs.get(names["study"])).cells[0].cost == 333
     with pytest.raises(InvalidInputError, match="a release that kept no designs"):
@@ -54,5 +60,6 @@ def assert_carried_on(server: Service, remote: Remote) -> None:
     assert outcome(jobs, names["queued"]).cost == 333
     study = outcome(jobs, names["queued study"])
     assert (study.reference.cost, study.cells[0].cost) == (118, 333)
+    assert jobs.cell_design(names["queued study"], 0).working
     assert remote.planner.StartSolve(queued_request()).name == names["queued"]
     assert outcome(jobs, jobs.start_solve(NETWORK).name).cost == 333

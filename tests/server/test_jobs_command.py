@@ -57,3 +57,15 @@ def test_a_study(run, tmp_path):
     assert (
         sum(p["flow"] for p in json.loads((tmp_path / "design.json").read_text())["working"]) == 20
     )
+
+
+def test_growth_as_a_job_and_as_a_call(run, server, tmp_path):
+    words = "triangle.json --scales 1,2 --discount 0.25"
+    name = run(f"submit-grow {words}")
+    assert "cost 540" in run(
+        f"fetch {name} --wait -o job.json -o job.html --instance triangle.json"
+    )
+    assert main(["grow", *words.split(), "--server", server.address, "-o", "call.json"]) == 0
+    for file in "job.json", "call.json":
+        periods = json.loads((tmp_path / file).read_text())["periods"]
+        assert [period["cost"] for period in periods] == [300, 300]

@@ -10,6 +10,7 @@ from meshwright.cli import options
 from meshwright.cli.compare import add_plan_arguments, plan_from
 from meshwright.cli.connection import add_server_arguments, connect
 from meshwright.cli.exit_status import ExitStatus
+from meshwright.cli.grow import add_growth_arguments, growth_from
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
 from meshwright.cli.job_lines import REFERENCE, cell_table, job_table, result_lines, state_line
 from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
@@ -40,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         return own
 
     solve, study = action("submit", _submit), action("submit-study", _submit_study)
-    for submit in solve, study:
+    grow = action("submit-grow", _submit_grow)
+    for submit in solve, study, grow:
         add_instance_arguments(submit)
         submit.add_argument(
             "--request-id", default="", metavar="ID", help="the same id gives the same job"
@@ -49,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     solve.add_argument("--start", metavar="DESIGN", help="a design to improve on")
     options.add_scenario_arguments(solve)
     add_plan_arguments(study)
+    add_growth_arguments(grow)
+    options.add_scenario_arguments(grow)
 
     listing = action("list", _list)
     listing.add_argument("--unfinished", action="store_true", help="leave out those that are done")
@@ -91,6 +95,15 @@ def _submit_study(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus
     imported = read_instance(arguments)
     plan, limits = plan_from(arguments, imported), options.limits_from(arguments)
     say([jobs.start_study(imported.instance, plan, limits, arguments.request_id).name])
+    return ExitStatus.OK
+
+
+def _submit_grow(jobs: RemoteJobs, arguments: argparse.Namespace) -> ExitStatus:
+    """Start planning several periods together, and print the job's name."""
+    imported = read_instance(arguments)
+    instance, plan = imported.instance, growth_from(arguments, imported.instance)
+    scenario, limits = options.scenario_from(arguments, imported), options.limits_from(arguments)
+    say([jobs.start_grow(instance, plan, scenario, limits, arguments.request_id).name])
     return ExitStatus.OK
 
 

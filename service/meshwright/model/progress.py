@@ -33,6 +33,7 @@ class Monitor:
         phase_seconds: Filled in by the solve with the time that it spent in each phase.
         on_log: Called with each line of the solver's log.
         on_schedule: Like `on_design`, for the schedules of `grow`.
+        quiet_seconds: Neither is called this early, which spares a quick solve their audits.
     """
 
     on_progress: Callable[[Progress], None] | None = None
@@ -41,3 +42,4 @@ class Monitor:
     phase_seconds: dict[str, float] = field(default_factory=dict)
     on_log: Callable[[str], None] | None = None
     on_schedule: Callable[[Schedule], None] | None = None
+    quiet_seconds: float = 0.0

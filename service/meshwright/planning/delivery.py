@@ -65,7 +65,7 @@ class Delivery:
     ) -> None:
         self._clock, self._monitor, self._on_result = clock, monitor, on_result
         self._delivered: Incumbent | None = None
-        self._next_delivery = 0.0
+        self._next_delivery = monitor.quiet_seconds
 
     def on_change(self, state: SearchState) -> None:
         """Report a better cost or bound, and keep the time that the incumbent will need."""
@@ -73,7 +73,8 @@ class Delivery:
         if best:
             clock.reserve = _delivery_seconds(best) + _SHORTENING_SHARE * (clock.time_limit or 0.0)
         if monitor.on_progress and state.bound < math.inf:
-            monitor.on_progress(Progress(clock.seconds, best.cost if best else None, state.bound))
+            cost = float(best.cost) if best else None
+            monitor.on_progress(Progress(clock.seconds, cost, float(state.bound)))
         began = clock.seconds
         if (
             self._on_result

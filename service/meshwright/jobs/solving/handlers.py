@@ -26,7 +26,7 @@ from meshwright.model.growth import Schedule
 from meshwright.model.study import Cell
 from meshwright.model.validation import instance_problems, scenario_problems
 from meshwright.model.validation.suspects import instance_warnings
-from meshwright.v1 import design_pb2, study_pb2
+from meshwright.v1 import design_pb2, growth_pb2, study_pb2
 from meshwright.v1 import planner_service_pb2 as api
 
 
@@ -120,7 +120,10 @@ def _grow(assignment: Assignment) -> bytes:
     from meshwright.planning.growth import grow
 
     limits = assignment.within_budget(request.limits)
-    schedule = grow(request.instance, request.growth, request.scenario, limits, assignment.monitor)
+    start = from_message(growth_pb2.Schedule.FromString(task.designs[0])) if task.designs else None
+    schedule = grow(
+        request.instance, request.growth, request.scenario, limits, assignment.monitor, start
+    )
     return api.GrowResponse(
         schedule=to_message(schedule), warnings=_warnings(assignment, [schedule])
     ).SerializeToString()

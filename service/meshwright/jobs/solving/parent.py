@@ -25,7 +25,7 @@ class Assignment:
 
     def __init__(self, begin: Begin, request: bytes, parent: "Parent") -> None:
         self.task = replace(begin.task, request=request)
-        self.monitor = Monitor(on_progress=self._note_progress)
+        self.monitor = self._monitor()
         self.progress: Progress | None = None
         self.design: Design | Schedule | None = None
         self._parent = parent
@@ -53,19 +53,21 @@ class Assignment:
         cut_short = out_of_time or self.monitor.stop.is_set()
         return [self._warning] if cut_short and self._warning else []
 
-    def _note_progress(self, progress: Progress) -> None:
-        self.progress = progress
-        # Each design on the way costs an audit, which a call that ends at once can do without.
-        is_job = self.task.caps is None
-        if not is_job and progress.seconds <= _REPORT_SECONDS:
-            return
+    def _monitor(self) -> Monitor:
+        monitor = Monitor(self._note_progress, on_schedule=self._note)
+        if self.task.caps:  # each design on the way costs an audit, and a call may end at once
+            monitor.quiet_seconds = _REPORT_SECONDS
         if self.task.kind is TaskKind.SOLVE:
-            self.monitor.on_design = self._note
+            monitor.on_design = self._note
         elif self.task.kind is TaskKind.SOLVE_CELL:
             # A study's table needs no paths, and those of the last design come with the result.
-            self.monitor.on_design = lambda design: self._note(
+            monitor.on_design = lambda design: self._note(
                 replace(design, working=(), failures=(), matrices=())
             )
+        return monitor
+
+    def _note_progress(self, progress: Progress) -> None:
+        self.progress = progress
 
     def _note(self, design: Design | Schedule) -> None:
         self.design = design
