@@ -9,33 +9,48 @@ from meshwright.analysis.study import compare, plan_problems, scenarios, schedul
 from meshwright.model.design import Status
 from meshwright.model.errors import InvalidInputError, SolverFaultError
 from meshwright.model.progress import Monitor
-from meshwright.model.scenario import FailureKind, Limits, Restoration, Scenario, WorkingPaths
+from meshwright.model.scenario import (
+    FailureKind,
+    Limits,
+    Restoration,
+    Routing,
+    Scenario,
+    WorkingPaths,
+)
 from meshwright.model.study import FailureSet, StudyPlan
 from tests.analysis.references import LINES
 from tests.model.sketches import sketch, traffic
 from tests.oracle.comparison import FLOW_SLACK, at_most, proven_cost
+from tests.oracle.families import FAMILIES
 from tests.oracle.oracle import optimum
-from tests.oracle.random_cases import random_case
 
 LINKS, NODES, GROUPS, PAIRS = FailureKind
 TRIANGLE = sketch("AB BC CA", traffic("AB", 12), catalog=LINES)
 
 
-def check_case(seed):
+def check_case(family, seed):
     random = Random(seed)
-    instance, base = random_case(seed)
+    instance, base, *_ = FAMILIES[family](seed)
     kinds = [(LINKS,), (NODES,), (LINKS, NODES)] + [(GROUPS,), (LINKS, GROUPS)] * (
         GROUPS in base.failures
     )
-    plan = StudyPlan(
-        tuple(random.sample(list(Restoration), 3)),
+    scales = base.demand_scale, base.demand_scale * random.choice([0, 0.6, 1.4]) or 0.3
+    whole = StudyPlan(
+        tuple(random.sample(list(Restoration), len(Restoration))),
         tuple(map(FailureSet, random.sample(kinds, 2))),
-        (base.demand_scale, base.demand_scale * random.choice([0, 0.6, 1.4]) or 0.3)[
-            : 1 + seed % 2
-        ],
+        scales[: 1 + seed % 2],
         (WorkingPaths.JOINT, WorkingPaths.HOPS)[: 2 - seed % 2],
         base,
     )
+    refused = {problem.field for problem in plan_problems(instance, whole)}
+    if "plan.working_paths[1]" in refused:
+        whole = replace(whole, working_paths=(WorkingPaths.JOINT,))
+    concepts = [
+        concept
+        for concept in whole.restorations
+        if not plan_problems(instance, replace(whole, restorations=(concept,)))
+    ]
+    plan = replace(whole, restorations=tuple(concepts[:3]))
     study = compare(instance, plan, Limits(threads=1 + seed // 2 % 2))
     cells = study.reference, *study.cells
     assert tuple(cell.scenario for cell in cells) == scenarios(plan)
@@ -51,9 +66,11 @@ def check_case(seed):
             assert at_most(proven_cost(eased), cost), cell.scenario
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 6])
-def test_random_study(seed):
-    check_case(seed)
+@pytest.mark.parametrize(
+    ("family", "seed"), [("plain", 0), ("plain", 3), ("carrier", 1), ("carrier", 2), ("carrier", 5)]
+)
+def test_random_study(family, seed):
+    check_case(family, seed)
 
 
 def test_the_default_table_of_a_triangle():
@@ -123,3 +140,14 @@ def test_problems_are_named_by_the_fields_of_the_plan():
     }
     with pytest.raises(InvalidInputError, match="has no length"):
         compare(TRIANGLE, StudyPlan(working_paths=(WorkingPaths.LENGTH,)))
+
+
+def test_axes_that_do_not_go_together_are_refused_before_any_solve():
+    concepts, pairs = (Restoration.PATH, Restoration.DEDICATED), (FailureSet((PAIRS,)),)
+    problems = plan_problems(TRIANGLE, StudyPlan(concepts, pairs))
+    assert [problem.field for problem in problems] == ["plan.failure_sets[0]"]
+    routers = StudyPlan((Restoration.RESERVATION, *concepts), base=Scenario(routing=Routing.ECMP))
+    assert {problem.field for problem in plan_problems(TRIANGLE, routers)} == {
+        "plan.restorations[1]",
+        "plan.restorations[2]",
+    }

@@ -63,5 +63,11 @@ def test_one_output_that_fails_costs_neither_the_others_nor_the_result(tmp_path,
 
 
 def test_the_log_goes_to_standard_error(capsys):
-    watched(lambda monitor: monitor.on_log("nodes 3"), is_local=False, verbose=True)
+    watched(lambda monitor: monitor.on_log("nodes 3"), verbose=True)
     assert capsys.readouterr() == ("", "nodes 3\n")
+
+
+def test_a_first_compilation_shows_its_progress_also_without_a_terminal(capsys):
+    watched(lambda monitor: [monitor.on_compiling(done, 10) for done in range(11)])
+    shown = [line.split(": ")[1] for line in capsys.readouterr().err.splitlines()]
+    assert shown == [f"{done} of 10 parts" for done in (0, 3, 5, 8, 10)]

@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return compare(instance, plan, limits, monitor)
 
     started = time.monotonic()
-    study = watched(work, "Comparing", is_local=arguments.server is None)
+    study = watched(work, "Comparing")
     lines = [*summarise_study(instance, study), "", f"Took {time.monotonic() - started:.1f} s."]
     say(lines + write_outputs(arguments.output, study, instance))
     statuses = {cell.status for cell in study.cells}

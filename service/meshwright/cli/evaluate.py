@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         except OutOfTimeError:
             return None
 
-    evaluation = watched(work, "Evaluating", is_local=arguments.server is None)
+    evaluation = watched(work, "Evaluating")
     if evaluation is None:
         complain(["No verdict was reached in the time given."])
         return ExitStatus.NO_DESIGN

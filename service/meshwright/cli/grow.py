@@ -89,7 +89,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return grow(instance, plan, scenario, limits, monitor)
 
     started = time.monotonic()
-    schedule = watched(work, is_local=arguments.server is None, verbose=arguments.verbose)
+    schedule = watched(work, verbose=arguments.verbose)
     seconds = time.monotonic() - started
     written = write_outputs(arguments.output, schedule, instance)
     say(summarise_schedule(instance, schedule, scenario, seconds) + written)

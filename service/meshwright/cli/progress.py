@@ -14,28 +14,39 @@ from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.terminal import complain, figure, percent
 from meshwright.interruption import run_interruptibly
 from meshwright.model.progress import Monitor, Progress
-from meshwright_pricing.support.cache import ready_marker
 
 T = TypeVar("T")
 
 
 class ProgressLine:
-    """One line of standard error, redrawn in place. Silent unless that is a terminal."""
+    """One line of standard error, redrawn in place if that is a terminal."""
 
-    def __init__(self, activity: str, stop: threading.Event) -> None:
+    def __init__(self, activity: str, stop: threading.Event, *, is_wanted: bool = True) -> None:
         self._activity, self._stop = activity, stop
-        self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._live = is_wanted and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._started = time.monotonic()
         self._progress = Progress()
+        self._compiling = ""
 
     def update(self, progress: Progress) -> None:
         """Take new figures, from any thread."""
-        self._progress = progress
+        self._progress, self._compiling = progress, ""
+
+    def update_compiling(self, done: int, count: int) -> None:
+        """Take the progress of the first compilation. Without a live line, print each quarter."""
+        text = f"Compiling the solver, on this first run only: {done} of {count} parts"
+        self._compiling = text if done < count else ""
+        if done == count:
+            self._started = time.monotonic()
+        if not self._live and (done == 0 or 4 * done // count > 4 * (done - 1) // count):
+            complain([text])
 
     def draw(self) -> None:
         """Show the latest figures."""
         progress = self._progress
-        activity = "Stopping (Ctrl-C again to quit)" if self._stop.is_set() else self._activity
+        activity = self._compiling or self._activity
+        if self._stop.is_set():
+            activity = "Stopping (Ctrl-C again to quit)"
         parts = [activity, f"{time.monotonic() - self._started:.1f} s"]
         if progress.cost is not None:
             parts.append(f"cost {figure(progress.cost)}")
@@ -54,30 +65,19 @@ class ProgressLine:
             print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def watched(
-    work: Callable[[Monitor], T],
-    activity: str = "Solving",
-    *,
-    is_local: bool = True,
-    verbose: bool = False,
-) -> T:
+def watched(work: Callable[[Monitor], T], activity: str = "Solving", *, verbose: bool = False) -> T:
     """Run work under a progress line, or if `verbose` under the solver's log.
 
     Ctrl-C or SIGTERM stops it; a second one ends the process.
     """
     monitor = Monitor()
-    line = ProgressLine(activity, monitor.stop)
+    line = ProgressLine(activity, monitor.stop, is_wanted=not verbose)
+    monitor.on_progress, monitor.on_compiling = line.update, line.update_compiling
     if verbose:
         monitor.on_log = lambda text: complain([text])
-    else:
-        monitor.on_progress = line.update
-    if is_local and not ready_marker().exists():
-        complain(["The first run compiles the kernels, which takes a minute or two."])
     try:
         with _signals_interrupt():
-            result = run_interruptibly(
-                lambda: work(monitor), monitor.stop, None if verbose else line.draw
-            )
+            result = run_interruptibly(lambda: work(monitor), monitor.stop, line.draw)
     except KeyboardInterrupt:
         line.clear()
         complain(["Interrupted without a result."])

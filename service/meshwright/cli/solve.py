@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         return plan(instance, scenario, limits, monitor, start)
 
     started = time.monotonic()
-    design = watched(solve, is_local=arguments.server is None, verbose=arguments.verbose)
+    design = watched(solve, verbose=arguments.verbose)
     seconds = time.monotonic() - started
     written = write_outputs(arguments.output, design, instance)
     say(summarise(instance, design, seconds) + written)

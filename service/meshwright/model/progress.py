@@ -34,6 +34,7 @@ class Monitor:
         on_log: Called with each line of the solver's log.
         on_schedule: Like `on_design`, for the schedules of `grow`.
         quiet_seconds: Neither is called this early, which spares a quick solve their audits.
+        on_compiling: On the first run of an install, called with the kernels done and in all.
     """
 
     on_progress: Callable[[Progress], None] | None = None
@@ -43,3 +44,4 @@ class Monitor:
     on_log: Callable[[str], None] | None = None
     on_schedule: Callable[[Schedule], None] | None = None
     quiet_seconds: float = 0.0
+    on_compiling: Callable[[int, int], None] | None = None

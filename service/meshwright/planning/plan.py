@@ -74,7 +74,7 @@ def plan(
         problems += equipment_problems(instance, start.equipment, "start")
     if problems:
         raise InvalidInputError(problems)
-    compile_once()
+    compile_once(monitor.on_compiling if monitor else None)
     return plan_with(
         instance, scenario, limits, monitor, Knowledge([start.equipment] if start else ())
     )

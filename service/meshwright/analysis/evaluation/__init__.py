@@ -64,7 +64,7 @@ def evaluate(
     problems += limits_problems(limits) + equipment_problems(instance, design.equipment, "design")
     if problems:
         raise InvalidInputError(problems)
-    compile_once()
+    compile_once(monitor.on_compiling if monitor else None)
     with Clock(limits.time_limit, monitor) as clock:
         problem = routing_problem(instance, scenario)
         routings = Routings(problem, _restated(problem, design.equipment), clock)

@@ -15,8 +15,8 @@ from meshwright.model.design import Status, relative_gap
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.scenario import Limits, Scenario
-from meshwright.planning.plan import plan_with
-from meshwright.planning.precompiling import available_cores, compile_once
+from meshwright.planning.plan import default_threads, plan_with
+from meshwright.planning.precompiling import compile_once
 
 _LOOK_SECONDS = 0.02
 
@@ -25,7 +25,7 @@ def solve_cells(
     instance: Instance, scenarios: Sequence[Scenario], limits: Limits, monitor: Monitor
 ) -> list[Solved]:
     """Return the solves that it took to settle all scenarios, or those made before a stop."""
-    compile_once()
+    compile_once(monitor.on_compiling)
     return _Schedule(instance, scenarios, limits, monitor).run()
 
 
@@ -34,7 +34,7 @@ class _Schedule:
         self, instance: Instance, scenarios: Sequence[Scenario], limits: Limits, monitor: Monitor
     ) -> None:
         self._instance, self._limits, self._monitor = instance, limits, monitor
-        self._cores = limits.threads or available_cores()
+        self._cores = limits.threads or default_threads()
         self._waiting = sorted(scenarios, key=rank)
         self._running: list[Scenario] = []
         self._ordering = Ordering.of(instance)

@@ -43,7 +43,7 @@ def grow(
     problems += scenario_problems(instance, scenario) + growth_problems(instance, scenario, plan)
     if problems := problems + _start_problems(instance, plan, start):
         raise InvalidInputError(problems)
-    compile_once()
+    compile_once(monitor.on_compiling if monitor else None)
     monitor, began = monitor or Monitor(), time.monotonic()
     questions = [
         Question(*period_question(instance, scenario, plan, period), (1 + plan.discount) ** -place)
