@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshwright_pricing.support.arrays import Floats, Ints
+from meshwright_pricing.support.arrays import Floats, Ints, IntTable
 from meshwright_pricing.support.compiling import kernel, routine
 from meshwright_pricing.support.references import by_reference
 
@@ -26,8 +26,10 @@ class Layout(NamedTuple):
     end: Ints
     setup: Ints  # the variable that says "anything is bought", or -1
     capacity: Floats  # [variable]
+    switch: IntTable  # [variable, end]: a variable that is 1 if the module is used; else -1
     grain: Floats  # [variable]: 1, or CONTINUOUS_GRAIN
     installed: Floats  # [link]
+    has_switches: bool
     least_violation: float  # a cut that is violated by less is lost in the LP's tolerance
 
 
@@ -35,7 +37,8 @@ class Layout(NamedTuple):
 class Rows(NamedTuple):
     """Rows of the form: the sum of weight * capacity is at least `need`.
 
-    One whose `kind` is SURVIVING holds even without any one of its links. Row r has the entries
+    A row holds even if no link counts for more than its `cap`, which is at most the need. One
+    whose `kind` is SURVIVING holds even without any one of its links. Row r has the entries
     start[r] to start[r + 1]. `used` counts the rows.
     """
 
@@ -45,6 +48,7 @@ class Rows(NamedTuple):
     weight: Floats
     need: Floats
     kind: Ints
+    cap: Floats
 
 
 class Mixtures(NamedTuple):
@@ -64,6 +68,7 @@ def new_rows(rows: int, entries: int) -> Rows:
         np.zeros(entries),
         np.zeros(rows),
         np.zeros(rows, np.int64),
+        np.zeros(rows),
     )
 
 
@@ -131,7 +136,7 @@ def row_coverage(rows: Rows, chosen: Ints, mixture: Mixtures) -> Floats:
         for entry in range(begin, end):
             link = rows.link[entry]
             for item in range(first[link], first[link + 1]):
-                total += share[item] * min(capacity[item] * rows.weight[entry], need)
+                total += share[item] * min(capacity[item] * rows.weight[entry], rows.cap[row])
         coverage[index] = total / need
     return coverage
 

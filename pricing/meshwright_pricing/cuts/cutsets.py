@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshwright_pricing.cuts.capacity_rows import Mixtures, Rows, capped_capacity, surviving_sum
+from meshwright_pricing.cuts.capacity_rows import (
+    ORDINARY,
+    SURVIVING,
+    Mixtures,
+    Rows,
+    capped_capacity,
+    surviving_sum,
+)
 from meshwright_pricing.graph.network import Graph, Network, States
 from meshwright_pricing.support.arrays import Flags, Floats, FloatTable, Ints
 from meshwright_pricing.support.compiling import kernel, routine
@@ -154,12 +161,16 @@ def _may_bind(states: States, wanted: Wanted, cutset: _Cutset, size: int, demand
 
 
 @routine
-def _write_needs(network: Network, tables: CutTables, cutset: _Cutset, way: int) -> None:
-    """Write what must cross in each state, in the matrix that asks the most there."""
+def _write_needs(network: Network, tables: CutTables, cutset: _Cutset, way: int) -> float:
+    """Write what must cross in each state, in the matrix that asks the most there.
+
+    Returns the most that one link can carry of normal operation's need: one copy of the traffic.
+    """
     traffic, inside, lost, need = network.traffic, cutset.inside, cutset.lost, cutset.need
     fill(need, 0.0, len(need))
+    cap = 0.0
     for values in tables.values:
-        normal, restored = 0.0, 0.0
+        normal, once, restored = 0.0, 0.0, 0.0
         fill(lost, 0.0, len(lost))
         for commodity, value in enumerate(values):
             starts_inside = inside[traffic.source[commodity]]
@@ -167,14 +178,16 @@ def _write_needs(network: Network, tables: CutTables, cutset: _Cutset, way: int)
                 continue
             if network.graph.is_directed and starts_inside == way:
                 continue
-            normal += value * tables.copies[commodity]
+            normal, once = normal + value * tables.copies[commodity], once + value
             restored += value * traffic.share[commodity]
             for index in range(tables.first_loss[commodity], tables.first_loss[commodity + 1]):
                 lost[tables.loss[index]] += value * traffic.share[commodity]
-        need[0] = max(need[0], normal)
+        if normal > need[0]:
+            need[0], cap = normal, once
         for state in range(1, len(need)):
             # Less a margin for the rounding error of the subtraction.
             need[state] = max(need[state], restored - lost[state] * (1 + 1e-12))
+    return cap
 
 
 @routine
@@ -196,18 +209,18 @@ def _add_rows(
         if network.graph.is_open[arc ^ way]:
             cutset.links[count], count = arc >> 1, count + 1
     links, least, fail_alone = cutset.links[:count], np.inf, 0
-    _write_needs(network, tables, cutset, way)
-    _add_row(tables, wanted, links, states.dead[0], need[0], False, name)
+    cap = _write_needs(network, tables, cutset, way)
+    _add_row(tables, wanted, links, states.dead[0], (need[0], cap), ORDINARY, name)
     for link in links:
         for state in states.death[states.first_death[link] : states.first_death[link + 1]]:
             if need[state] > 0:
                 key, dead = name + state * _STATE_KEY, states.dead[state]
-                _add_row(tables, wanted, links, dead, need[state], False, key)
+                _add_row(tables, wanted, links, dead, (need[state], need[state]), ORDINARY, key)
                 if states.only_link[state] >= 0:
                     least, fail_alone = min(least, need[state]), fail_alone + 1
                 need[state] = 0.0
     if tables.combines_failures and fail_alone == count > 2:
-        _add_row(tables, wanted, links, states.dead[0], least, True, name + 1)
+        _add_row(tables, wanted, links, states.dead[0], (least, least), SURVIVING, name + 1)
 
 
 @routine
@@ -216,10 +229,11 @@ def _add_row(
     wanted: Wanted,
     links: Ints,
     dead: Flags,
-    need: float,
-    survives: bool,
+    need_and_cap: tuple[float, float],
+    kind: int,
     key: int,
 ) -> None:
+    need, cap = need_and_cap
     mixture, coverage, rows = wanted.mixture, wanted.coverage, wanted.rows
     row, place = rows.used[0], key & (len(tables.known) - 1)
     entry, total = rows.start[row], 0.0
@@ -229,8 +243,9 @@ def _add_row(
         return
     for link in links:
         if not dead[link]:
-            total += capped_capacity(mixture, link, need)
+            total += capped_capacity(mixture, link, cap)
             rows.link[entry], rows.weight[entry], entry = link, 1.0, entry + 1
-    if (surviving_sum(mixture, links, need) if survives else total / need) < coverage:
-        rows.start[row + 1], rows.need[row], rows.kind[row] = entry, need, survives
+    if (surviving_sum(mixture, links, need) if kind == SURVIVING else total / need) < coverage:
+        rows.start[row + 1], rows.need[row], rows.kind[row] = entry, need, kind
+        rows.cap[row] = cap
         rows.used[0], tables.known[place] = row + 1, key

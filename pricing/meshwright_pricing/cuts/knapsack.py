@@ -13,6 +13,7 @@ from meshwright_pricing.cuts.capacity_rows import Layout
 from meshwright_pricing.support.arrays import Floats, Ints
 from meshwright_pricing.support.compiling import routine
 from meshwright_pricing.support.tolerances import SMALLEST_REMAINDER
+from meshwright_pricing.support.vectors import fill
 
 
 class Knapsack(NamedTuple):
@@ -22,6 +23,7 @@ class Knapsack(NamedTuple):
     gain: Floats  # [variable]
     need: float
     point: Floats  # in grains
+    cap: float  # the most that one link gives
 
 
 @routine
@@ -97,9 +99,9 @@ def write_rounded(
 def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
     """Write its links' coefficients for a right side of 1, and return the cut's efficacy.
 
-    Where that is cheaper at the point, a link's set-up stands in for all that it could buy.
+    Where that is less at the point, a link's set-up stands in for all that it could buy.
     """
-    point, short, norm = knapsack.point, 1.0, 0.0
+    point, most = knapsack.point, min(knapsack.cap / knapsack.need, 1.0)
     for link in knapsack.links:
         below, activity, setup = 0.0, 0.0, layout.setup[link]
         for variable in range(layout.first[link], layout.end[link]):
@@ -109,11 +111,61 @@ def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
             # A solver would drop a tiny coefficient, and so cut off too much.
             cut[variable] = max(term, 1e-8) if term > 1e-13 else 0.0
             activity += cut[variable] * point[variable] * layout.grain[variable]
-        if setup >= 0 and point[setup] < activity:
-            for variable in range(layout.first[link], layout.end[link]):
-                cut[variable] = 0.0
-            cut[setup], activity, norm = 1.0, point[setup], norm + 1
+        if setup >= 0:
+            cut[setup] = 0.0
+        if setup >= 0 and most * point[setup] < activity:
+            fill(cut[layout.first[link] :], 0.0, layout.end[link] - layout.first[link])
+            cut[setup] = most
+    short, norm = 1.0, 0.0
+    if layout.has_switches:
+        short, norm = _put_in_switches(layout, knapsack, cut)
+    for link in knapsack.links:
         for variable in range(layout.first[link], layout.end[link]):
-            norm += cut[variable] ** 2
-        short -= activity
+            short -= cut[variable] * point[variable] * layout.grain[variable]
+            norm += cut[variable] * cut[variable]
+        if layout.setup[link] >= 0:
+            short -= cut[layout.setup[link]] * point[layout.setup[link]]
+            norm += cut[layout.setup[link]] * cut[layout.setup[link]]
     return float(short / np.sqrt(norm if norm else 1.0)) if short > layout.least_violation else 0.0
+
+
+@routine
+def _put_in_switches(layout: Layout, knapsack: Knapsack, cut: Floats) -> tuple[float, float]:
+    """Let a switch stand in for all modules that need it, where that is less at the point.
+
+    Returns what the switches leave of the right side, and how many there are.
+    """
+    point, short, count = knapsack.point, 1.0, 0.0
+    for link in knapsack.links:
+        for module in range(layout.first_module[link], layout.end[link]):
+            for switch in layout.switch[module]:
+                if switch >= 0:
+                    cut[switch] = 0.0
+    while True:
+        _add_up_switches(layout, knapsack, cut)
+        chosen, most = -1, 1e-6
+        for link in knapsack.links:
+            for module in range(layout.first_module[link], layout.end[link]):
+                for switch in layout.switch[module]:
+                    if switch >= 0 and cut[switch] < 0 and -cut[switch] - point[switch] > most:
+                        chosen, most = switch, -cut[switch] - point[switch]
+        for link in knapsack.links:
+            for module in range(layout.first_module[link], layout.end[link]):
+                for switch in layout.switch[module]:
+                    if switch >= 0:
+                        cut[switch] = max(cut[switch], 0.0)
+                    if switch == chosen >= 0:
+                        cut[module] = 0.0
+        if chosen < 0:
+            return short, count
+        cut[chosen], short, count = 1.0, short - point[chosen], count + 1
+
+
+@routine
+def _add_up_switches(layout: Layout, knapsack: Knapsack, cut: Floats) -> None:
+    """Write, as a negative number in each unused switch's place, what its modules give."""
+    for link in knapsack.links:
+        for module in range(layout.first_module[link], layout.end[link]):
+            for switch in layout.switch[module]:
+                if switch >= 0 and cut[switch] <= 0:
+                    cut[switch] -= cut[module] * knapsack.point[module]

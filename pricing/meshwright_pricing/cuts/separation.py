@@ -47,7 +47,11 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, values: Floats, families:
         need, count = _write_gains(rows, row, layout, point, gain, used, best)
         if need <= 0:
             continue
-        part, firsts[0], count_firsts = Knapsack(used[:count], gain, need, point), np.inf, 1
+        part, firsts[0], count_firsts = (
+            Knapsack(used[:count], gain, need, point, rows.cap[row]),
+            np.inf,
+            1,
+        )
         if kind != ORDINARY and families[ROUNDING]:
             count_firsts += list_divisors(layout, part, firsts[1:])
         most, winner, winning_first, winning_divisor = 0.0, -1, 0.0, 0.0
@@ -55,7 +59,7 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, values: Floats, families:
             knapsack = part
             if kind != ORDINARY:
                 total = _combine(layout, part, len(links), first, base, combined)
-                knapsack = Knapsack(part.links, combined, total, point)
+                knapsack = Knapsack(part.links, combined, total, point, np.inf)
             if not knapsack.need:
                 continue
             for family in range(len(families)):
@@ -77,10 +81,10 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, values: Floats, families:
                         best[link] = trial[link]
         if winner < 0:
             continue
-        whole = Knapsack(links, gain, need, point)
+        whole = Knapsack(links, gain, need, point, rows.cap[row])
         if kind != ORDINARY:
             total = _combine(layout, whole, len(links), winning_first, base, combined)
-            whole = Knapsack(links, combined, total, point)
+            whole = Knapsack(links, combined, total, point, np.inf)
         cut_of_row, cuts.family[index] = cuts.coefficients[index], winner
         cuts.efficacy[index] = _write(
             layout, whole, winner, best, winning_divisor, terms, cut_of_row
@@ -95,10 +99,11 @@ def _write_gains(
     """Return what installed capacity leaves of the need, and how many links the point uses."""
     need, count = rows.need[row] * (1 - NEED_MARGIN), 0
     for entry in range(rows.start[row], rows.start[row + 1]):
-        need -= rows.weight[entry] * layout.installed[rows.link[entry]]
-    cap = need if rows.kind[row] == ORDINARY else np.inf
+        need -= min(rows.weight[entry] * layout.installed[rows.link[entry]], _cap(rows, row))
     for entry in range(rows.start[row], rows.start[row + 1]):
-        link, is_used = rows.link[entry], False
+        link, is_used, cap = rows.link[entry], False, np.inf
+        if rows.kind[row] == ORDINARY:
+            cap = min(need, max(rows.cap[row] - rows.weight[entry] * layout.installed[link], 0.0))
         for variable in range(layout.first[link], layout.end[link]):
             piece = layout.capacity[variable] * layout.grain[variable]
             gain[variable] = min(rows.weight[entry] * piece, cap)
@@ -106,6 +111,11 @@ def _write_gains(
         used[count], base[link] = link, -1
         count += is_used
     return need, count
+
+
+@routine
+def _cap(rows: Rows, row: int) -> float:
+    return float(rows.cap[row]) if rows.kind[row] == ORDINARY else np.inf
 
 
 @routine
@@ -138,7 +148,11 @@ def _write(
         need = find_cover(layout, row, base, terms)
     else:
         need = write_rounded(layout, row, base, divisor, terms)
-    return write_cut(layout, Knapsack(row.links, terms, need, row.point), cut) if need > 0 else 0.0
+    return (
+        write_cut(layout, Knapsack(row.links, terms, need, row.point, np.inf), cut)
+        if need > 0
+        else 0.0
+    )
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 
 from meshwright_pricing.graph.legs import leg_distances
 from meshwright_pricing.graph.network import Network
-from meshwright_pricing.graph.routes import backup_of
+from meshwright_pricing.graph.routes import HEADER, backup_of
 from meshwright_pricing.path_lp.path_program import (
     COLUMNS,
     ROWS,
@@ -29,7 +29,7 @@ from meshwright_pricing.pricing.restoration import state_price
 from meshwright_pricing.support.arrays import Floats, FloatTable, Ints, IntTable
 from meshwright_pricing.support.compiling import kernel, routine
 from meshwright_pricing.support.references import by_reference
-from meshwright_pricing.support.tolerances import DUAL_TOLERANCE, NO_DUAL
+from meshwright_pricing.support.tolerances import NO_DUAL
 from meshwright_pricing.support.vectors import add_scaled, copy, fill
 
 NEW = -1
@@ -92,34 +92,42 @@ def write_channel_row(metrics: Metrics, row: int, channel: int, weight: float) -
 
 
 @kernel
-def add_routes(
-    network: Network, program: Program, metrics: Metrics, prices: Prices, routes: IntTable
-) -> int:
-    """Add each commodity's route if it is its first, or cheaper than its key; return how many."""
-    legs, before = np.empty(routes.shape[1], np.int64), program.used[COLUMNS]
+def route_gains(network: Network, program: Program, prices: Prices, routes: IntTable) -> Floats:
+    """Return by how much each commodity's route is cheaper than its key."""
+    legs, gain = np.empty(routes.shape[1], np.int64), np.zeros(len(routes))
     for commodity, route in enumerate(routes):
-        key, unit = program.key[commodity], metrics.unit[commodity]
-        if key >= 0:
-            if _are_equal(route, program.route[key]):
-                continue
-            gain = route_price(network, prices, commodity, program.route[key], legs)
-            gain -= route_price(network, prices, commodity, route, legs)
-            if gain * unit <= 2 * DUAL_TOLERANCE:
-                continue
-        column = program.used[COLUMNS]
-        for row in range(program.used[ROWS]):
-            program.matrix[row, column] = _entry(network, metrics, row, commodity, route, legs)
-        length = route_length(prices.lengths, network.traffic.share[commodity], route)
-        append_column(program, commodity, route, unit * length)
-    return int(program.used[COLUMNS] - before)
+        key = program.route[program.key[commodity]]
+        if not _are_equal(route, key):
+            gain[commodity] = route_price(network, prices, commodity, key, legs)
+            gain[commodity] -= route_price(network, prices, commodity, route, legs)
+    return gain
 
 
 @routine
 def _are_equal(one: Ints, other: Ints) -> bool:
-    position = 0
-    while position < 2 + one[0] + one[1] and one[position] == other[position]:
+    position, end = 0, HEADER + one[0] + one[1]
+    while position < end and one[position] == other[position]:
         position += 1
-    return bool(position == 2 + one[0] + one[1])
+    return bool(position == end)
+
+
+@kernel
+def add_routes(
+    network: Network,
+    program: Program,
+    metrics: Metrics,
+    lengths: Lengths,
+    routes: IntTable,
+    chosen: Ints,
+) -> None:
+    """Add the routes of the chosen commodities."""
+    legs = np.empty(routes.shape[1], np.int64)
+    for commodity in chosen:
+        column, route = program.used[COLUMNS], routes[commodity]
+        for row in range(program.used[ROWS]):
+            program.matrix[row, column] = _entry(network, metrics, row, commodity, route, legs)
+        length = route_length(lengths, network.traffic.share[commodity], route)
+        append_column(program, commodity, route, metrics.unit[commodity] * length)
 
 
 @kernel

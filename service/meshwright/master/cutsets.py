@@ -9,12 +9,16 @@ from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.states import by_column
 from meshwright_pricing.cuts.capacity_rows import Layout, Rows, mixtures
 from meshwright_pricing.cuts.cutsets import CutTables, Wanted, search_cutsets
+from meshwright_pricing.cuts.partitions import search_partitions
 from meshwright_pricing.graph.network import DEDICATED
 from meshwright_pricing.support.arrays import Floats, Ints
 
 _SEARCH_EFFORT = 400_000
 """Bounds the number of seeds of one search, times the square of the number of nodes."""
 _NOISE = 0.6
+_PARTITION_EFFORT, _MOST_PARTITION_RUNS = 1_000_000, 6
+"""Bounds the runs of one search for partitions, times the cube of the number of nodes."""
+_PARTITION_COVERAGE = 1.05
 
 
 class CutsetSearch:
@@ -27,6 +31,7 @@ class CutsetSearch:
         slots: Ints,
         random: np.random.Generator,
         surviving: bool,
+        partitions: bool = True,
     ) -> None:
         self._network, self._slots, self._random = problem.network, slots, random
         self._layout = layout._replace(
@@ -36,6 +41,12 @@ class CutsetSearch:
             setup=layout.setup[slots],
             installed=layout.installed[slots],
         )
+        self._piece = _smallest_piece(self._layout) if partitions else 0.0
+        # Where links fail one by one, the cutsets ask for a ring, which is more than any tree.
+        states = problem.network.states
+        is_of_use = states.only_link < 0
+        is_of_use[0] = is_of_use.all() or not problem.network.traffic.share.all()
+        self._partition_states = np.flatnonzero(is_of_use)
         graph, traffic, nodes = (
             problem.network.graph,
             problem.network.traffic,
@@ -63,9 +74,23 @@ class CutsetSearch:
         search_cutsets(
             self._network, self._tables, wanted, seeds, _NOISE, int(self._random.integers(2**31))
         )
+        spent = self._add_partitions(wanted._replace(coverage=min(coverage, _PARTITION_COVERAGE)))
         entries = slice(begin, rows.start[rows.used[0]])
         rows.link[entries] = self._slots[rows.link[entries]]
-        return work.cutset_search(len(seeds), nodes, len(self._network.states.dead))
+        return spent + work.cutset_search(len(seeds), nodes, len(self._network.states.dead))
+
+    def _add_partitions(self, wanted: Wanted) -> int:
+        """Only a fractional point can violate a partition row and yet no cutset's."""
+        nodes, shares = len(self._tables.demand), wanted.mixture.share[: wanted.mixture.first[-1]]
+        runs = min(_PARTITION_EFFORT // nodes**3, _MOST_PARTITION_RUNS)
+        if not (self._piece and len(self._partition_states) and runs and (shares % 1).any()):
+            return 0
+        states, seed = (
+            self._random.choice(self._partition_states, runs),
+            self._random.integers(2**31),
+        )
+        search_partitions(self._network, self._tables, wanted, states, self._piece, int(seed))
+        return work.cutset_search(runs, nodes, 0)
 
 
 def cutset_searches(
@@ -90,3 +115,14 @@ def _copies(problem: RoutingProblem) -> Floats:
         all_fail & ~states.lost[is_single].any(axis=0) & (traffic.protection == DEDICATED)
     )
     return np.array(1.0 + traffic.share * is_always_backed)
+
+
+def _smallest_piece(layout: Layout) -> float:
+    """Return the least capacity that a link with any has; 0 if it can be as little as one likes."""
+    items = np.concatenate(
+        [np.arange(*span) for span in zip(layout.first, layout.end, strict=True)]
+    )
+    if (layout.grain[items] < 1).any():
+        return 0.0
+    sizes = np.append(layout.capacity[items], layout.installed)
+    return float(sizes[sizes > 0].min(initial=np.inf)) if sizes.any() else 0.0

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from meshwright.master.horizon import Horizon
-from meshwright.master.link_variables import Kind, link_variables
+from meshwright.master.link_variables import Kind, Variable, link_variables
 from meshwright.model.equipment import LinkChoice
+from meshwright.model.instance import Instance
 from meshwright.tolerances import CUT_VIOLATION, FINE_CUT_VIOLATION
 from meshwright_pricing.cuts.capacity_rows import CONTINUOUS_GRAIN, Layout
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
@@ -34,7 +35,8 @@ class LinkOffers:
                 equipped.isdisjoint((link.source, link.target)),
             )
             for link in instance.links
-        ] * periods
+        ]
+        lists = _with_ports(instance, lists) * periods
         self.variables = variables = [each for own in lists for each in own]
         self.count, self.per_period = len(lists), len(variables) // periods
         self.link: Ints = np.repeat(
@@ -125,11 +127,15 @@ class LinkOffers:
         return self.per_link(units * self.is_item) > 0
 
     def with_indicators(self, units: Floats) -> Floats:
-        """Return the units with the set-ups and the UP variables that their equipment implies."""
+        """Return the units with the set-ups, UP and PORT variables that their equipment implies."""
         units = units.copy()
         units[self.setup[self.setup >= 0]] = self.has_equipment(units)[self.setup >= 0]
         if (self.up >= 0).any():
             units[self.up] = self.exact_capacity(units) > 0
+        if self.layout.has_switches:
+            switch = self.layout.switch
+            units[switch[switch >= 0]] = 0.0
+            units[switch[(switch >= 0) & (units > 0)[:, None]]] = 1.0
         return units
 
     def choices(self, units: Floats) -> list[tuple[LinkChoice, ...]]:
@@ -179,6 +185,19 @@ class LinkOffers:
         found[self.link[variables]] = variables
         return found
 
+    def _switches(self) -> Ints:
+        """Return each module's PORT variables: one at each end that needs cards for it."""
+        links, switch = self._horizon.instance.links, np.full((len(self.variables), 2), -1)
+        ports = {
+            each.port: at for at, each in enumerate(self.variables[: self.per_period]) if each.port
+        }
+        for at in np.flatnonzero(self.is_of(Kind.MODULE)).tolist() if ports else ():
+            link, kind = links[self.link[at] % len(links)], _main_interface(self.variables[at])
+            for end, node in enumerate((link.source, link.target)):
+                if (node, kind) in ports:
+                    switch[at, end] = ports[node, kind] + at - at % self.per_period
+        return switch
+
     def _laid_out(self, sizes: Floats) -> tuple[Layout, Ints]:
         first = np.searchsorted(self.link, np.arange(self.count))
         levels, items = (
@@ -186,6 +205,7 @@ class LinkOffers:
         )
         peaks, usable = self.peak[self.peak >= 0], np.arange(self.count)
         usable[self.peak >= 0] = self.count + np.arange(len(peaks))
+        switch = self._switches()
         of_use = self._horizon.most_load or np.inf
         layout = Layout(
             first=np.append(first, peaks),
@@ -193,11 +213,36 @@ class LinkOffers:
             end=np.append(first + items, peaks + 1),
             setup=np.append(self.setup, np.full(len(peaks), -1)),
             capacity=np.where(self.is_continuous, sizes, np.minimum(sizes, of_use)),
+            switch=switch,
             grain=np.where(self.is_continuous, CONTINUOUS_GRAIN, 1.0),
             installed=np.append(np.minimum(self.installed, of_use), np.zeros(len(peaks))),
+            has_switches=bool((switch >= 0).any()),
             least_violation=FINE_CUT_VIOLATION if self.has_continuous else CUT_VIOLATION,
         )
         return layout, usable
+
+
+def _with_ports(instance: Instance, lists: list[list[Variable]]) -> list[list[Variable]]:
+    """Add a PORT for each type of interface that a node's modules use, if they use several.
+
+    The LP pays for a fraction of a card. With these, cuts can make it pay for the first in full.
+    """
+    equipped = {node.id for node in instance.nodes if instance.node_offers(node)[0]}
+    first_link: dict[str, dict[str, int]] = {node: {} for node in equipped}
+    for index, (link, variables) in enumerate(zip(instance.links, lists, strict=True)):
+        for kind in filter(None, map(_main_interface, variables)):
+            for node in equipped & {link.source, link.target}:
+                first_link[node].setdefault(kind, index)
+    for node, kinds in sorted(first_link.items()):
+        for kind, index in kinds.items() if len(kinds) > 1 else ():
+            lists[index].append(Variable(Kind.PORT, port=(node, kind)))
+    return lists
+
+
+def _main_interface(variable: Variable) -> str:
+    """Return a type of interface that a module uses; "" for any other variable."""
+    used = [kind for kind, count in variable.item.interfaces.items() if count]
+    return min(used, default="") if variable.kind is Kind.MODULE else ""
 
 
 def level_steps(amounts: Floats | Ints, follows: Flags) -> Floats:

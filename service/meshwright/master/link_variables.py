@@ -28,6 +28,8 @@ class Kind(Enum):
     """The capacity that is used, and for which routing cost is paid."""
     UP = auto()
     """The link has capacity. Needed only where routing depends on that."""
+    PORT = auto()
+    """A node has an interface of one type. It is listed with the first link that may use it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,8 @@ class Variable:
     item: LinkEquipment = _NOTHING
     most: float = 1.0
     owned: float = 0.0
+    port: tuple[str, str] | None = None
+    """The node and the type of a PORT."""
 
     @property
     def price_now(self) -> float:

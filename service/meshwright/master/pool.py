@@ -69,7 +69,7 @@ class RowPool:
         for search in self._searches:
             eagerness = min(1.0, (_AMPLE_ROWS / max(len(self), 1)) ** 2)
             room = max(round(_MOST_NEW_ROWS * eagerness), _FEWEST_NEW_ROWS)
-            self._reserve(room, _ENTRIES_IN_A_ROW * room)
+            self._reserve(room, _ENTRIES_IN_A_ROW * (room + self._links.count))
             rows = self.rows._replace(need=self.rows.need[: len(self) + room])
             self.work += search.run(point, 1 + (coverage - 1) * eagerness, rounds, rows)
         return np.arange(first, len(self))
@@ -123,6 +123,7 @@ def append_row(rows: Rows, row: CapacityRow, usable: Ints) -> None:
         rows.start[number + 1] = end = begin + len(links)
         rows.link[begin:end], rows.weight[begin:end] = slots, row.weight[links]
         rows.need[number], rows.kind[number] = row.need, ORDINARY
+        rows.cap[number] = row.need
         rows.used[0] += 1
 
 

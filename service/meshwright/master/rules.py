@@ -119,6 +119,7 @@ class _Rules:
         self._only_if(self._first_with_capacity(items.tolist()), any_chassis)
         self._add_switching(node, items, installed)
         counts = self._add_cards(node, items)
+        self._add_ports(node, items, counts)
         takes_ports = links.ports[items].any(axis=1) | (links.switched[items] == 0)
         if self._has_traffic[node] and not installed and takes_ports.all():
             draft.at_most({}, dict.fromkeys(counts.tolist(), 1.0), -1.0)
@@ -162,3 +163,14 @@ class _Rules:
             if used.any():
                 draft.at_most(terms_of(items, used), terms_of(counts, provided))
         return counts
+
+    def _add_ports(self, node: int, items: Ints, counts: Ints) -> None:
+        """A module needs its PORT, and that needs a card with the interface."""
+        links, provides = self._links, self._nodes.hardware.provides[self._nodes.cards_at(node)]
+        end = (self._horizon.ends[links.link[items], 1] == node).astype(np.int64)
+        ports = links.layout.switch[items, end]
+        for port in np.unique(ports[ports >= 0]).tolist():
+            self._only_if(items[ports == port].tolist(), port)
+            _, kind = links.variables[port].port
+            cards = counts[provides[:, links.interfaces.index(kind)] > 0]
+            self._draft.at_most({port: 1.0}, dict.fromkeys(cards.tolist(), 1.0))

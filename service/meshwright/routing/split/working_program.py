@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from meshwright.routing.pricing import no_prices
 from meshwright_pricing.graph.flows import BACKUP, Flows, paths_of
 from meshwright_pricing.graph.network import Network
 from meshwright_pricing.graph.routes import HEADER
@@ -11,6 +10,7 @@ from meshwright_pricing.path_lp.metric_rows import (
     drop_idle_rows,
     dual_prices,
     new_metrics,
+    route_gains,
 )
 from meshwright_pricing.path_lp.path_program import (
     COLUMNS,
@@ -24,12 +24,15 @@ from meshwright_pricing.path_lp.path_program import (
 )
 from meshwright_pricing.pricing.prices import Lengths, Prices
 from meshwright_pricing.support.arrays import Floats, Ints
+from meshwright_pricing.support.tolerances import DUAL_TOLERANCE
 
 _DISTANCE_ENTRIES = 4 * 10**7
 """The rows' distance tables start within this many numbers."""
 _IDLE_CHECKS = 30
 """A row that has not been tight for so many checks is forgotten."""
 _SPARE_COLUMNS = 100
+_IDLE_ROUNDS_OF_ROUTES = 2
+"""Nonbasic routes are kept up to so many times what one round may add: each slows every pivot."""
 
 
 class WorkingProgram:
@@ -51,6 +54,7 @@ class WorkingProgram:
         self._step_links = np.repeat(np.arange(len(network.graph.head) // 2), steps)
         self._step_size, self._step_price = np.zeros((2, len(self._step_links)))
         self._penalty = 1.0
+        self._most_new_routes = min(len(routes), len(network.graph.link_of))
         self.program: Program
         failures = len(network.states.dead) - 1 if network.legs else 0
         self.most_new_rows = max(10, failures // 3)
@@ -72,7 +76,7 @@ class WorkingProgram:
         """Take new traffic, and capacities by channel; forget what has long been of no use."""
         self._time += 1
         drop_idle_rows(self.program, self.metrics, self._time - _IDLE_CHECKS)
-        self._trim_columns(len(self.program.key) + _SPARE_COLUMNS)
+        self._trim_columns(_IDLE_ROUNDS_OF_ROUTES * self._most_new_routes + _SPARE_COLUMNS)
         self.program.limit[: self.rows] = self.metrics.weight[: self.rows] @ capacity
         if network is not self._network or len(self._step_links):
             self._network = network
@@ -112,8 +116,15 @@ class WorkingProgram:
 
     def add_routes(self, prices: Prices, routes: Ints) -> int:
         """Add those routes that improve on the present ones, and return how many."""
-        self._trim_columns(2 * len(routes) + _SPARE_COLUMNS)
-        return add_routes(self._network, self.program, self.metrics, prices, routes)
+        gain = route_gains(self._network, self.program, prices, routes)
+        gain *= self.metrics.unit[: len(routes)]
+        chosen = np.flatnonzero(gain > 2 * DUAL_TOLERANCE)
+        if len(chosen) > self._most_new_routes:
+            worth = gain[chosen] * self.program.demand[chosen]
+            chosen = chosen[np.argpartition(-worth, self._most_new_routes)[: self._most_new_routes]]
+        self._trim_columns(_IDLE_ROUNDS_OF_ROUTES * self._most_new_routes + _SPARE_COLUMNS)
+        add_routes(self._network, self.program, self.metrics, self._lengths, routes, chosen)
+        return len(chosen)
 
     def note_tight_rows(self) -> None:
         """Keep the new rows and the tight ones from being forgotten soon."""
@@ -161,7 +172,9 @@ class WorkingProgram:
         self.metrics = new_metrics(network, rows, unit)
         clear(self.program, 0, commodities + steps)
         self._set_demands()
-        self.add_routes(no_prices(network, self._lengths), routes)
+        add_routes(
+            network, self.program, self.metrics, self._lengths, routes, np.arange(commodities)
+        )
         for step, link in enumerate(self._step_links.tolist()):
             channels = sorted(set(network.graph.channel[2 * link : 2 * link + 2].tolist()))
             for route in [0, len(channels), *channels], [0, 0]:

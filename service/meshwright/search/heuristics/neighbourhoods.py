@@ -3,6 +3,7 @@
 import numpy as np
 
 from meshwright.accounting import work
+from meshwright.master.link_variables import Kind
 from meshwright.search.means import Means
 from meshwright.search.scip.tree import search_between
 from meshwright_pricing.graph.shortest_paths import distances
@@ -34,6 +35,7 @@ class Neighbourhoods:
         is_free = np.isin(
             links.link % len(remoteness), np.argsort(remoteness, kind="stable")[:count]
         )
+        is_free |= links.is_of(Kind.PORT)
         lower, upper = np.where(is_free, 0, best.units), np.where(is_free, links.most, best.units)
         with state.clock.phase(NEIGHBOURHOODS):
             run = search_between(self._means, NEIGHBOURHOODS, lower, upper)
