@@ -44,4 +44,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip install --quiet --no-deps pyNTM==5.0.0  # It pins a networkx older than ours.
 	touch $@ $(VENV)/installed

@@ -296,7 +296,8 @@ type Scenario struct {
 	sizeCache     protoimpl.SizeCache
 	unknownFields protoimpl.UnknownFields
 
-	// How interrupted traffic is restored. Absent: RESTORATION_PATH.
+	// How interrupted traffic is restored. Absent: RESTORATION_PATH, or under ROUTING_ECMP
+	// RESTORATION_RESERVATION.
 	Restoration Restoration `protobuf:"varint,1,opt,name=restoration,proto3,enum=meshwright.v1.Restoration" json:"restoration,omitempty"`
 	// The failures to survive. Empty: FAILURE_KIND_LINKS.
 	Failures []FailureKind `protobuf:"varint,2,rep,packed,name=failures,proto3,enum=meshwright.v1.FailureKind" json:"failures,omitempty"`

@@ -37,6 +37,11 @@ def pair_pricing(commodities: int, priced_states: int, links: int) -> int:
     return 6 * pricing(commodities, priced_states, links)
 
 
+def ecmp_simulation(targets: int, failures: int, arcs: int) -> int:
+    """Each target takes a shortest path search, in normal operation and in about half the rest."""
+    return CALL + targets * (2 + failures) * arcs // 100
+
+
 def cutset_search(seeds: int, nodes: int, states: int) -> int:
     """Each seed grows through all nodes, and each step looks at all nodes and states."""
     return CALL + seeds * nodes * (nodes + states) // 40

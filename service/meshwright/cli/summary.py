@@ -17,6 +17,7 @@ from meshwright.report.loads import design_loads
 from meshwright.report.names import Names
 from meshwright.report.purchases import purchases, quantity_bought
 from meshwright.report.survival import cut_offs, telling
+from meshwright.report.verdicts import price_of_ecmp
 
 _MOST_CUT_OFFS = 10
 
@@ -105,6 +106,7 @@ def summarise(instance: Instance, design: Design, seconds: float | None = None) 
         lines.append(describe_scenario(design.scenario))
     took = "" if seconds is None else f" ({seconds:.1f} s)"
     lines += ["", verdict(design, instance.currency) + took]
+    lines += filter(None, [price_of_ecmp(design, instance.currency)])
     lines += section("Notes", [f"  - {names.spell_out(note)}" for note in design.warnings])
     lines += section("Why", [f"  - {names.spell_out(each.message)}" for each in design.reasons])
     if not design.found:

@@ -57,13 +57,14 @@ class _Reader:
             else:
                 values[field.name] = self._field(item, field, join_path(path, field.name))
         for field in fields_of(kind):
-            if values.get(field.name) is None:
+            # The record's own default may depend on its other fields.
+            if values.get(field.name) is None and not field.required:
+                values.pop(field.name, None)
+            elif values.get(field.name) is None:
                 values[field.name] = self._absent(field, path)
         return kind(**values)
 
     def _absent(self, field: Field, path: str) -> Any:
-        if not field.required:
-            return {} if field.shape is Shape.MAP else field.default
         if field.is_enum:
             self._report(join_path(path, field.name), "is missing")
             return None

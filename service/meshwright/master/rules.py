@@ -90,6 +90,19 @@ class _Rules:
             self._only_if(self._first_with_capacity(items), up)
             if not links.installed[link] and not has_linear:
                 draft.at_most({up: 1.0}, dict.fromkeys(self._first_with_capacity(items), 1.0))
+            elif not links.installed[link]:
+                self._add_trace(link, lowest)
+
+    def _add_trace(self, link: int, lowest: list[int]) -> None:
+        """Even a trace of linear capacity takes the set-up, and brings the link up."""
+        links, draft = self._links, self._draft
+        up, setup = int(links.up[link]), int(links.setup[link])
+        anything = {up: 1.0} | {item: 1.0 for item in lowest if not links.is_continuous[item]}
+        if setup >= 0:
+            draft.at_most({up: 1.0}, {setup: 1.0})
+            draft.at_most({setup: 1.0}, anything)
+        elif links.must_buy[link]:
+            draft.at_most({}, anything, -1.0)
 
     def _first_with_capacity(self, items: range | list[int]) -> list[int]:
         """List those of which one is positive exactly if their links have any capacity bought."""

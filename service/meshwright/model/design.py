@@ -98,7 +98,11 @@ class Unprotected:
 
 @dataclass(frozen=True, slots=True)
 class Design:
-    """Equipment and paths with their cost, or the reasons why there are none."""
+    """Equipment and paths with their cost, or the reasons why there are none.
+
+    Under ECMP, the cheapest design for split routing costs from `split_lower_bound` to
+    `split_cost`.
+    """
 
     status: Status = Status.NO_DESIGN_FOUND
     cost: float = 0.0
@@ -116,6 +120,8 @@ class Design:
     reasons: tuple[Reason, ...] = ()
     matrices: tuple[MatrixRouting, ...] = ()
     warnings: tuple[str, ...] = ()
+    split_cost: float | None = None
+    split_lower_bound: float | None = None
 
     @property
     def found(self) -> bool:

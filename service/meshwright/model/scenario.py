@@ -1,7 +1,9 @@
 """The question asked of an instance: what must be survived, and how."""
 
+import functools
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TypeVar
 
 from meshwright.model.equipment import Equipment
 from meshwright.model.paths import WorkingPath
@@ -49,11 +51,30 @@ class WorkingPaths(StrEnum):
     AVOID_LONG = "avoid-long"
 
 
+_Record = TypeVar("_Record", bound=type)
+
+
+def _routers_reconverge(scenario: _Record) -> _Record:
+    """Let one field's default depend on another, which a dataclass cannot state."""
+    plain = vars(scenario)["__init__"]
+
+    @functools.wraps(plain)
+    def with_default(self: object, *positional: object, **named: object) -> None:
+        if not positional and named.get("routing") == Routing.ECMP:
+            named.setdefault("restoration", Restoration.RESERVATION)
+        plain(self, *positional, **named)
+
+    type.__setattr__(scenario, "__init__", with_default)
+    return scenario
+
+
+@_routers_reconverge
 @dataclass(frozen=True, slots=True)
 class Scenario:
     """What a design must do.
 
     Attributes:
+        restoration: Under ECMP routing, its default is `reservation`.
         given_paths: Working paths that the user fixes. A demand's paths share its traffic in
             proportion to their flows, or equally if all are 0. Other demands follow
             `working_paths`.

@@ -11,6 +11,7 @@ from meshwright.audit import audit
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import SolverFaultError
+from meshwright.model.paths import MatrixRouting
 from meshwright.model.progress import Monitor, Progress
 from meshwright.model.traffic import rounding_warnings
 from meshwright.planning.bill import itemise
@@ -154,7 +155,12 @@ def _audited_design(
     existing: Equipment | None,
 ) -> Design:
     instance, scenario = problem.instance, replace(problem.scenario, existing=existing)
-    own, *others = named_routing(problem, routing, capacity)
+    own, others, peaks = MatrixRouting(""), list[MatrixRouting](), None
+    if routing.topology is None:
+        own, *others = named_routing(problem, routing, capacity)
+    else:  # The metrics decide the paths.
+        loads = (routing.peak * problem.traffic_unit).tolist()
+        peaks = {link.id: load for link, load in zip(instance.links, loads, strict=True)}
     design = Design(
         status=Status.FEASIBLE,
         nodes=equipment.nodes,
@@ -166,7 +172,7 @@ def _audited_design(
         matrices=tuple(others),
         warnings=rounding_warnings(instance, scenario),
     )
-    design = itemise(instance, design)
+    design = itemise(instance, design, peaks)
     design = replace(design, cost=math.fsum(item.cost for item in design.bill_of_materials))
     if faults := audit(instance, scenario, design):
         raise SolverFaultError("the audit refused a design: " + "; ".join(faults[:5]))

@@ -10,7 +10,7 @@ from meshwright.model.equipment import Equipment
 from meshwright.model.errors import InvalidInputError
 from meshwright.model.instance import Instance
 from meshwright.model.progress import Monitor
-from meshwright.model.scenario import Limits, Scenario
+from meshwright.model.scenario import Limits, Routing, Scenario
 from meshwright.model.validation import (
     equipment_problems,
     instance_problems,
@@ -21,6 +21,7 @@ from meshwright.planning.delivery import Delivery, Result
 from meshwright.planning.precompiling import available_cores, compile_once
 from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.planning.side_searches import Strategy
+from meshwright.planning.traffic_engineering import BesideSplit
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.protocol import CapacityRow
 from meshwright.search.log import Log
@@ -75,9 +76,11 @@ def plan(
     if problems:
         raise InvalidInputError(problems)
     compile_once(monitor.on_compiling if monitor else None)
-    return plan_with(
-        instance, scenario, limits, monitor, Knowledge([start.equipment] if start else ())
-    )
+    knowledge = Knowledge([start.equipment] if start else ())
+    if scenario.routing is not Routing.ECMP:
+        return plan_with(instance, scenario, limits, monitor, knowledge)
+    both = BesideSplit(limits.gap, monitor or Monitor())
+    return both.noted(plan_with(instance, scenario, limits, monitor, knowledge, strategy=both.run))
 
 
 def plan_with(
@@ -87,6 +90,7 @@ def plan_with(
     monitor: Monitor | None,
     knowledge: Knowledge,
     tuning: Tuning = Tuning(),
+    strategy: Strategy = search,
 ) -> Design:
     """Plan for valid input, building on what is known."""
     monitor = monitor or Monitor()
@@ -99,7 +103,9 @@ def plan_with(
     tell = monitor.on_design
     on_result = (lambda result: tell(design_of(result))) if tell else None
     question = Question(instance, scenario)
-    result, reasons = plan_periods([question], limits, monitor, knowledge, tuning, on_result)
+    result, reasons = plan_periods(
+        [question], limits, monitor, knowledge, tuning, on_result, strategy
+    )
     return replace(design_of(result), reasons=reasons)
 
 

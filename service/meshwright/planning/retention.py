@@ -16,7 +16,7 @@ from meshwright.master.horizon import Horizon
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.instance import Instance, Link, LinkEquipment, Node, NodeDesign
 from meshwright.routing.problem import RoutingProblem
-from meshwright.routing.protocol import Routing
+from meshwright.routing.protocol import GLANCE, Routing
 from meshwright.routing.routers import router_for
 from meshwright_pricing.support.tolerances import EXACT_FIT
 
@@ -53,7 +53,7 @@ def _with_owned(problem: RoutingProblem, stage: Stage, owned: Equipment, clock: 
 
     def if_harmless(equipment: Equipment) -> Stage | None:
         capacity = np.array([link.capacity for link in equipment.links]) / problem.unit
-        routing = router.route(capacity, 0.0).routing
+        routing = router.route(capacity, GLANCE).routing
         if routing is None or rate @ routing.peak > rate @ stage.routing.peak * (1 + EXACT_FIT):
             return None
         return Stage(equipment, routing)

@@ -1,10 +1,10 @@
 """A result's answer in a planner's words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import assert_never
 
-from meshwright.model.design import Design, Status, relative_gap
+from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.growth import Schedule
 from meshwright.report.figures import amount, counted, gap_percent, with_unit
@@ -22,7 +22,33 @@ class Verdict:
 def design_verdict(design: Design, currency: str) -> Verdict:
     """Return cost, bound and gap in plain words."""
     is_upgrade = design.scenario is not None and design.scenario.existing is not None
-    return _verdict(design, "upgrade" if is_upgrade else "design", currency)
+    verdict = _verdict(design, "upgrade" if is_upgrade else "design", currency)
+    words = f"{verdict.explanation} {price_of_ecmp(design, currency)}"
+    return replace(verdict, explanation=words.strip())
+
+
+def price_of_ecmp(design: Design, currency: str) -> str:
+    """Say how much more ECMP costs than the best routing, as far as that is proven."""
+    if design.split_cost is None:
+        return ""
+    found, floor = design.split_cost, design.split_lower_bound or 0.0
+    opening, cost = (
+        "With the best routing (traffic engineering)",
+        with_unit(amount(found), currency),
+    )
+    if design.cost <= floor * (1 + OPTIMALITY_GAP):
+        return f"{opening} no design would be cheaper."
+    if not floor:
+        return f"{opening} a design for {cost} was found."
+    least, most = max((design.lower_bound or 0.0) / found - 1, 0.0), design.cost / floor - 1
+    if most - least <= 4 * OPTIMALITY_GAP * (1 + most):
+        return f"{opening} the cheapest design costs {cost}: ECMP needs {most:.1%} more."
+    # The range is rounded outwards, so that it holds.
+    low, high = math.floor(1000 * least) / 1000, math.ceil(1000 * most) / 1000
+    return (
+        f"{opening} a design for {cost} was found. "
+        f"By the bounds of both, ECMP needs {low:.1%} to {high:.1%} more."
+    )
 
 
 def schedule_verdict(schedule: Schedule, currency: str) -> Verdict:

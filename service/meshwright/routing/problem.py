@@ -75,7 +75,10 @@ class RoutingProblem:
         states, is_local = self.network.states, self.network.concept.is_local
         is_group = (states.only_link < 0) & (states.only_node < 0)
         runs = states.dead[is_group].sum(axis=1).max(initial=1) if is_local else 1
-        return float(self.values.sum(axis=1).max() * (1 + runs if self.failures else 1))
+        # Under uneven metrics, routers may send both directions of a demand over the same arc.
+        runs_twice = self.scenario.routing is Routing.ECMP and not self.instance.directed
+        copies = 1 + runs if self.failures or runs_twice else 1
+        return float(self.values.sum(axis=1).max() * copies)
 
     @property
     def traffic_unit(self) -> float:

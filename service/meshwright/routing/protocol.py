@@ -2,6 +2,7 @@
 
 Capacities are by link, in the problem's units. `effort` says how hard to try: QUICK is a
 heuristic's try, more is in proportion, and EXHAUSTIVE ends only with an answer or at a stop.
+GLANCE is for a router that is not monotone, which can decide without a search.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 from meshwright_pricing.graph.flows import Flows
 from meshwright_pricing.support.arrays import Flags, Floats
 
-QUICK, EXHAUSTIVE = 1.0, math.inf
+GLANCE, QUICK, EXHAUSTIVE = 0.0, 1.0, math.inf
 
 
 @dataclass(frozen=True, slots=True)

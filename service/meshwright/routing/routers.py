@@ -5,6 +5,7 @@ from typing import assert_never
 
 from meshwright.accounting.clock import Clock
 from meshwright.model.scenario import Routing
+from meshwright.routing.ecmp.router import EcmpRouter
 from meshwright.routing.periods import SideBySide
 from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.protocol import Router
@@ -20,7 +21,7 @@ def router_for(problem: RoutingProblem, clock: Clock) -> Router:
         case Routing.INTEGER | Routing.SINGLE_PATH:
             return WholeRouter(problem, clock)
         case Routing.ECMP:
-            raise NotImplementedError
+            return EcmpRouter(problem, clock)
         case _:
             assert_never(problem.scenario.routing)
 

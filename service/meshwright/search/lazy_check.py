@@ -57,7 +57,7 @@ class LazyCheck:
             return Outcome(violated)
         if len(violated):
             return Outcome(violated, least=math.inf, rising=self._pool.links_of(violated[0]))
-        outcome = self._route(whole, fitting)
+        outcome = self._route(units, fitting)
         if links.has_continuous and outcome.least < self._state.cost * (1 - SETTLED_NODE):
             outcome = replace(outcome, rows=self._rows_for_continuous(units, fitting))
         return outcome
@@ -77,8 +77,8 @@ class LazyCheck:
         violated = np.flatnonzero(slack < met)
         return violated[np.argsort(slack[violated], kind="stable")[:_MOST_ROWS]]
 
-    def _route(self, whole: Floats, fitting: Fitting) -> Outcome:
-        state, router = self._state, self._means.router
+    def _route(self, units: Floats, fitting: Fitting) -> Outcome:
+        state, router, whole = self._state, self._means.router, units * ~self._links.is_continuous
         by_nodes = self._nodes_limit_linear
         key = whole.tobytes() + fitting.chassis.tobytes() * by_nodes
         rows = np.zeros(0, np.int64)
@@ -90,7 +90,7 @@ class LazyCheck:
         conditional = tuple(row for row in verdict.rows if row.topology is not None)
         outcome = Outcome(rows, conditional, depends_on_nodes=by_nodes)
         if verdict.routing:
-            cost = state.offer(self._finder, whole, verdict.routing, fitting)
+            cost = state.offer(self._finder, units, verdict.routing, fitting)
             least = self._links.cost(whole) + state.nodes.cost(fitting) + verdict.cost_bound
             may_gain = least < cost * (1 - SETTLED_NODE) and not verdict.is_final
             return replace(outcome, rows=rows[:0], least=least, is_undecided=may_gain)

@@ -8,6 +8,7 @@ from meshwright.search.compiled.subtrees import COMPILED_TREE
 from meshwright.search.heuristics.construction import CONSTRUCTION
 from meshwright.search.heuristics.local_search import LOCAL_SEARCH
 from meshwright.search.heuristics.neighbourhoods import NEIGHBOURHOODS
+from meshwright.search.heuristics.topologies import TOPOLOGIES
 from meshwright.search.means import CUTSETS, ROUTING_CHECK
 from meshwright.search.run import LARGEST, START
 from meshwright.search.scip.handler import SCIP
@@ -18,7 +19,14 @@ from meshwright_pricing.cuts.separation import FAMILY_NAMES
 _SECONDS_BETWEEN_BOUNDS = 1.0
 _PARTS = {
     ("separator", "rows or cuts"): (CUTSETS, ROUTING_CHECK, ROUNDING),
-    ("heuristic", "incumbents"): (START, CONSTRUCTION, LARGEST, LOCAL_SEARCH, NEIGHBOURHOODS),
+    ("heuristic", "incumbents"): (
+        START,
+        CONSTRUCTION,
+        LARGEST,
+        LOCAL_SEARCH,
+        TOPOLOGIES,
+        NEIGHBOURHOODS,
+    ),
     ("tree", "incumbents"): (SCIP, COMPILED_TREE),
 }
 

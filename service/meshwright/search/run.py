@@ -1,9 +1,10 @@
 """The order of work in a solve, and its spread over threads."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from meshwright.accounting.clock import Clock
 from meshwright.master.first_bound import cheapest_ways
 from meshwright.model.equipment import Equipment
 from meshwright.routing.protocol import EXHAUSTIVE, QUICK
@@ -13,6 +14,7 @@ from meshwright.search.heuristics.local_search import LocalSearch
 from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeated
+from meshwright.search.heuristics.topologies import TopologySearch
 from meshwright.search.means import Means
 from meshwright.search.pacing import Pacing
 from meshwright.search.scip.tree import first_effort, prove
@@ -21,6 +23,8 @@ from meshwright.search.tuning import Tuning
 
 START, LARGEST = "given start", "largest equipment"
 """Names in the statistics."""
+_FIRST_TOPOLOGIES = 300_000
+"""The work of the topology search before any LP."""
 _LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
 """Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
 
@@ -55,6 +59,10 @@ def search(
         for _ in range(PASSES_IN_CYCLE):
             if clock.stopped or not construction.run_pass():
                 break
+    topologies = None
+    if menu and not means.router.is_monotone:
+        topologies = TopologySearch(means.with_new_router(), menu, 0).steps()
+        _run_for(topologies, _FIRST_TOPOLOGIES, clock)
     if state.incumbent is None and means.router.is_monotone and not clock.stopped:
         _try_largest(means, menu)
     state.rows += rows
@@ -63,7 +71,8 @@ def search(
     def work(thread: int) -> None:
         try:
             own = Means.new(state, thread, tuning) if thread else means
-            scheduler = _scheduler(own, menu, None if thread else construction, thread)
+            begun = construction.cycles() if construction else topologies
+            scheduler = _scheduler(own, menu, None if thread else begun, thread)
             pacing = Pacing(own, subtrees, scheduler, threads > 1)
             if thread:
                 pacing.assist()
@@ -81,13 +90,20 @@ def search(
             other.result()
 
 
+def _run_for(steps: Iterator[int], work: int, clock: Clock) -> None:
+    while work > 0 and not clock.stopped:
+        work -= next(steps, work)
+
+
 def _scheduler(
-    means: Means, menu: Menu | None, construction: Construction | None, seed: int
+    means: Means, menu: Menu | None, begun: Iterator[int] | None, seed: int
 ) -> Scheduler:
     # Their points lie far from the trees', so they keep a warm router of their own.
     means, chosen = means.with_new_router(), []
-    if construction:
-        chosen.append(Heuristic(construction.cycles()))
+    if begun:
+        chosen.append(Heuristic(begun))
+    elif menu and not means.router.is_monotone:
+        chosen.append(Heuristic(TopologySearch(means.with_new_router(), menu, seed).steps()))
     if menu and means.tuning.local_search:
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
     if means.tuning.neighbourhoods:

@@ -12,6 +12,7 @@ from meshwright.routing.protocol import CapacityRow
 from meshwright.search.in_out import InOutSeparation
 from meshwright.search.means import Means
 from meshwright.search.tuning import Strategy
+from meshwright.tolerances import POOL_SHORTFALL
 from meshwright_pricing.cuts.capacity_rows import Rows, new_rows
 from meshwright_pricing.cuts.separation import FAMILY_NAMES, select_cuts, separate
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
@@ -96,14 +97,20 @@ class Separation:
     def in_topology(self, point: Floats, rows: Sequence[CapacityRow]) -> list[Cut]:
         """Return cuts that each row's rounding meets, or else a link that comes up or goes down."""
         links, cuts = self._links, []
+        most = links.exact_capacity(links.most) if rows else np.zeros(0)
         for row in rows:
             assert row.topology is not None
             own = new_rows(2, 2 * len(row.weight))
             append_row(own, row, links.usable)
-            for coefficients in self._rounded(own, np.arange(own.used[0]), point, 2):
-                up = links.up[row.first_link : row.first_link + len(row.topology)]
+            rounded = np.zeros((1, len(point)))  # What no equipment meets refuses the topology.
+            if row.shortfall(most) <= POOL_SHORTFALL:
+                rounded = self._rounded(own, np.arange(own.used[0]), point, 2)
+            up = links.up[row.first_link : row.first_link + len(row.topology)]
+            for coefficients in rounded:
                 coefficients[up] = np.where(row.topology, -1.0, 1.0)
-                cuts.append(Cut.of(coefficients, 1.0 - row.topology.sum()))
+                need = 1.0 - row.topology.sum()
+                if coefficients @ point < need - links.layout.least_violation:
+                    cuts.append(Cut.of(coefficients, need))
         return cuts
 
     def rising(self, units: Floats, chosen: Flags) -> Ints:

@@ -109,11 +109,11 @@ class SearchState:
         return list(map(Equipment, nodes, links))
 
     def _obeys_link_rules(self, units: Floats, routing: Routing) -> bool:
-        if (
-            routing.topology is not None
-            and self.links.exact_capacity(units)[~routing.topology].any()
-        ):
-            return False
+        if routing.topology is not None:
+            # A link that carries nothing in any state may as well be down.
+            up = self.links.exact_capacity(units) > 0
+            if up[~routing.topology].any() or routing.peak[~up].any():
+                return False
         return bool(self.links.has_equipment(units)[self.links.must_buy].all())
 
     def _changed(self) -> None:

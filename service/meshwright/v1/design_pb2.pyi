@@ -120,6 +120,8 @@ class Design(_message.Message):
     REASONS_FIELD_NUMBER: _builtins.int
     MATRICES_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    SPLIT_COST_FIELD_NUMBER: _builtins.int
+    SPLIT_LOWER_BOUND_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What is known. Only STATUS_OPTIMAL and STATUS_FEASIBLE come with equipment and paths."""
     cost: _builtins.float
@@ -128,6 +130,10 @@ class Design(_message.Message):
     """No design costs less than this, in currency. Absent: unknown."""
     gap: _builtins.float
     """(cost - lower_bound) / cost, or 0 at no cost."""
+    split_cost: _builtins.float
+    """Under ROUTING_ECMP, the cost of a design that was found for the best routing, ROUTING_SPLIT."""
+    split_lower_bound: _builtins.float
+    """Under ROUTING_ECMP, no design for ROUTING_SPLIT costs less than this."""
     @_builtins.property
     def nodes(self) -> _containers.RepeatedCompositeFieldContainer[_equipment_pb2.NodeChoice]:
         """The equipment of the nodes."""
@@ -197,14 +203,25 @@ class Design(_message.Message):
         reasons: _abc.Iterable[Global___Reason] | None = ...,
         matrices: _abc.Iterable[_paths_pb2.MatrixRouting] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        split_cost: _builtins.float | None = ...,
+        split_lower_bound: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "cost_breakdown", b"cost_breakdown", "lower_bound", b"lower_bound", "scenario", b"scenario"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "_split_cost", b"_split_cost", "_split_lower_bound", b"_split_lower_bound", "cost_breakdown", b"cost_breakdown", "lower_bound", b"lower_bound", "scenario", b"scenario", "split_cost", b"split_cost", "split_lower_bound", b"split_lower_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "bill_of_materials", b"bill_of_materials", "changes", b"changes", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "failures", b"failures", "gap", b"gap", "links", b"links", "lower_bound", b"lower_bound", "matrices", b"matrices", "nodes", b"nodes", "reasons", b"reasons", "scenario", b"scenario", "status", b"status", "unprotected", b"unprotected", "warnings", b"warnings", "working", b"working"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound", "_split_cost", b"_split_cost", "_split_lower_bound", b"_split_lower_bound", "bill_of_materials", b"bill_of_materials", "changes", b"changes", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "failures", b"failures", "gap", b"gap", "links", b"links", "lower_bound", b"lower_bound", "matrices", b"matrices", "nodes", b"nodes", "reasons", b"reasons", "scenario", b"scenario", "split_cost", b"split_cost", "split_lower_bound", b"split_lower_bound", "status", b"status", "unprotected", b"unprotected", "warnings", b"warnings", "working", b"working"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
+    _WhichOneofReturnType__split_cost: _TypeAlias = _typing.Literal["split_cost"]  # noqa: Y015
+    _WhichOneofArgType__split_cost: _TypeAlias = _typing.Literal["_split_cost", b"_split_cost"]  # noqa: Y015
+    _WhichOneofReturnType__split_lower_bound: _TypeAlias = _typing.Literal["split_lower_bound"]  # noqa: Y015
+    _WhichOneofArgType__split_lower_bound: _TypeAlias = _typing.Literal["_split_lower_bound", b"_split_lower_bound"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__split_cost) -> _WhichOneofReturnType__split_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__split_lower_bound) -> _WhichOneofReturnType__split_lower_bound | None: ...
 
 Global___Design: _TypeAlias = Design  # noqa: Y015
 

@@ -192,7 +192,9 @@ class Scenario(_message.Message):
     EXISTING_FIELD_NUMBER: _builtins.int
     ROUTING_FIELD_NUMBER: _builtins.int
     restoration: Global___Restoration.ValueType
-    """How interrupted traffic is restored. Absent: RESTORATION_PATH."""
+    """How interrupted traffic is restored. Absent: RESTORATION_PATH, or under ROUTING_ECMP
+    RESTORATION_RESERVATION.
+    """
     demand_scale: _builtins.float
     """A factor on every demand's value. Absent: 1."""
     working_paths: Global___WorkingPaths.ValueType

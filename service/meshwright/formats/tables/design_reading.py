@@ -199,6 +199,8 @@ class _Book:
             design,
             cost=self._number("cost") or 0.0,
             lower_bound=self._number("lower_bound"),
+            split_cost=self._number("split_cost"),
+            split_lower_bound=self._number("split_lower_bound"),
             gap=self._number("gap") or 0.0,
             bill_of_materials=bill,
             cost_breakdown=CostBreakdown(*spent) if bill else None,

@@ -53,6 +53,9 @@ def links_page(result: Design | Evaluation | Schedule, instance: Instance) -> Pa
 
 
 def _design(design: Design, figures: list[Figure], instance: Instance) -> Iterator[Page]:
+    if design.split_cost is not None:
+        figures += [("split_cost", design.split_cost)]
+        figures += [("split_lower_bound", design.split_lower_bound)]
     if design.unprotected:
         figures.append(("unprotected_demands", len(design.unprotected)))
     yield summary_page([*figures, *question_figures(design)], instance)

@@ -79,7 +79,15 @@ class Menu:
         chosen = self.covering(routing.peak)
         if (self.options.capacity[chosen] < routing.peak * (1 - EXACT_FIT)).any():
             return np.inf
-        return self._state.offer(finder, self.units(chosen), routing)
+        return self.offer_options(finder, chosen, routing)
+
+    def offer_options(self, finder: str, chosen: Ints, routing: Routing) -> float:
+        """Offer options that carry a routing, but none on links that it needs to be down."""
+        links, units = self._links, self.units(chosen)
+        if routing.topology is not None:
+            must_go = ~routing.topology & (self.options.capacity[chosen] > 0)
+            units = links.with_indicators(units * ~must_go[links.link])
+        return self._state.offer(finder, units, routing)
 
     def _items(self, link: int) -> slice:
         return slice(self._links.layout.first[link], self._links.layout.end[link])

@@ -25,7 +25,8 @@ export const file_meshwright_v1_scenario: GenFile = /*@__PURE__*/
  */
 export type Scenario = Message<"meshwright.v1.Scenario"> & {
   /**
-   * How interrupted traffic is restored. Absent: RESTORATION_PATH.
+   * How interrupted traffic is restored. Absent: RESTORATION_PATH, or under ROUTING_ECMP
+   * RESTORATION_RESERVATION.
    *
    * @generated from field: meshwright.v1.Restoration restoration = 1;
    */

@@ -1,0 +1,1 @@
+"""What IP routers do: equal splits over the links that start a shortest path."""

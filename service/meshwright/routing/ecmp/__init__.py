@@ -1,0 +1,1 @@
+"""Routing as IP routers do it: nothing is chosen, but which links are built."""
