@@ -40,7 +40,7 @@ def test_commands_keep_their_flags():
         assert set(released) <= set(today[command]), command
 
 
-@pytest.mark.filterwarnings("ignore:.*the design has no paths")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])
 def test_stored_instances_and_designs_open_whole(suffix):
     instance = meshwright.load(STORED / f"instance.{suffix}")

@@ -1,4 +1,4 @@
-"""Each client installed or built as its README says."""
+"""Each client installed or built as its README says, and the commands of its examples."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[3]
 CLIENTS = ROOT / "clients"
+EXAMPLES = "example", "planning"
 DEBIAN_GO = Path("/usr/share/gocode")
 
 
@@ -17,17 +18,17 @@ def run(*command, **options) -> str:
     return done.stdout
 
 
-def python_example(folder: Path) -> list:
+def python_examples(folder: Path) -> dict[str, list]:
     python = folder / "venv/bin/python"
     run(sys.executable, "-m", "venv", folder / "venv")
     run(python, "-m", "pip", "install", "--no-compile", CLIENTS / "python")
     installed = run(python, "-m", "pip", "freeze").lower()
     assert "grpcio" in installed
     assert "numba" not in installed and "scip" not in installed
-    return [python, shutil.copy(CLIENTS / "python/example.py", folder)]
+    return {name: [python, shutil.copy(CLIENTS / f"python/{name}.py", folder)] for name in EXAMPLES}
 
 
-def typescript_example(folder: Path) -> list:
+def typescript_examples(folder: Path) -> dict[str, list]:
     source, project = folder / "source", folder / "project"
     shutil.copytree(
         CLIENTS / "typescript", source, ignore=shutil.ignore_patterns("node_modules", "dist")
@@ -37,10 +38,10 @@ def typescript_example(folder: Path) -> list:
     run("npm", "pack", cwd=source)
     (project / "package.json").write_text('{"type": "module"}')
     run("npm", "install", "--no-audit", *source.glob("*.tgz"), cwd=project)
-    return ["node", shutil.copy(source / "dist/example.js", project)]
+    return {name: ["node", shutil.copy(source / f"dist/{name}.js", project)] for name in EXAMPLES}
 
 
-def go_example(folder: Path) -> list:
+def go_examples(folder: Path) -> dict[str, list]:
     """Build on Debian's packages, which need no module proxy."""
     package = shutil.copytree(CLIENTS / "go", folder / "src/meshwright/client")
     # Debian has the stubs of google.longrunning under the path that they had until 2022.
@@ -52,7 +53,8 @@ def go_example(folder: Path) -> list:
         "cwd": package,
         "env": os.environ | {"GO111MODULE": "off", "GOPATH": f"{folder}:{DEBIAN_GO}"},
     }
-    run("go", "build", "-o", folder / "example", "./example", **options)
+    for name in EXAMPLES:
+        run("go", "build", "-o", folder / name, f"./{name}", **options)
     run("go", "vet", "./...", **options)
     assert run("gofmt", "-l", ".", **options) == ""
-    return [folder / "example"]
+    return {name: [folder / name] for name in EXAMPLES}

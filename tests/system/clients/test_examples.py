@@ -22,8 +22,23 @@ TOKEN = "a-token-for-this-test"
 
 
 @pytest.fixture(scope="module", params=["python", "typescript", "go"])
-def example(request, tmp_path_factory):
-    return getattr(building, f"{request.param}_example")(tmp_path_factory.mktemp(request.param))
+def examples(request, tmp_path_factory):
+    return getattr(building, f"{request.param}_examples")(tmp_path_factory.mktemp(request.param))
+
+
+@pytest.fixture
+def example(examples):
+    return examples["example"]
+
+
+def test_growth_carriers_fields_cell_designs_summaries_and_reasons(examples, planner, triangle):
+    assert building.run(*examples["planning"], planner.address, triangle).splitlines() == [
+        "growth: 240 as a call, 240 as a job",  # nothing in the first year, then 300 / 1.25
+        "1+1: 300; at night 8",
+        "links of the pair: 3",
+        "listed: 4 solves, no result",
+        "refused: OPERATION_NOT_FOUND",
+    ]
 
 
 def test_solve_watch_cancel_and_a_field_error(example, planner, triangle):
