@@ -1,202 +1,241 @@
-"""A design without any LP: route and restore each commodity at marginal cost, over and over.
+"""Designs without any LP: take commodities off the network, and put them back at marginal cost.
 
-Each commodity takes one working path, and one path for each leg, so the routing is a whole one.
+A pass does that to each commodity in turn. A move does it to those that keep one link from being
+smaller, or that a larger link might attract, and is taken back unless simulated annealing
+accepts it: ruin and recreate.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from meshwright_pricing.graph.allowed_paths import shortest_allowed
-from meshwright_pricing.graph.disjoint_paths import take_path
-from meshwright_pricing.graph.flows import BACKUP, COMMODITY, STATE, Flows, path_at, record
-from meshwright_pricing.graph.legs import shortest_for_leg
-from meshwright_pricing.graph.network import DEDICATED, RESTORED, WORKING, Network
-from meshwright_pricing.graph.routes import HEADER, backup_of, copy_route, working_of
-from meshwright_pricing.graph.shortest_paths import Tree, new_tree, weight_of
+from meshwright_pricing.graph.flows import STATE, Flows, path_at
+from meshwright_pricing.graph.network import Network
+from meshwright_pricing.graph.shortest_paths import new_tree
+from meshwright_pricing.heuristics.capacity_options import option_for
+from meshwright_pricing.heuristics.insertion import (
+    OUT_OF_ROOM,
+    PLACED,
+    UNRESTORABLE,
+    Builder,
+    insert,
+)
 from meshwright_pricing.heuristics.marginal_costs import (
+    NO_LINK,
     Charges,
     Occupancy,
-    detour_weights,
     mark_stale,
-    raise_peaks,
     refresh,
-    standing_weights,
+    steer,
+    true_cost,
 )
-from meshwright_pricing.pricing.backups import cheapest_pair, protect
-from meshwright_pricing.pricing.loads import add_entry, hitting_states
-from meshwright_pricing.pricing.restoration import is_hit, restored_legs
-from meshwright_pricing.support.arrays import NORMAL, Flags, Floats, FloatTable, Ints, IntTable
+from meshwright_pricing.pricing.loads import add_entry, load_in, peak_of
+from meshwright_pricing.support.arrays import Flags, FloatTable, Ints, IntTable
 from meshwright_pricing.support.compiling import kernel, routine
 from meshwright_pricing.support.references import by_reference
 
-DONE, STOPPED, OUT_OF_ROOM = range(3)
-"""How a pass ends. It has also STOPPED if a working path turns out to have no restoration."""
+DONE, IS_CHEAPER, NEEDS_ROOM, FAILED = range(4)
+"""Why a run ends. It has FAILED if it was stopped, or a pass left a commodity unrestored."""
+NEXT_STEP, PATHS_FOUND = range(2)
+"""Places in `Run.counts`."""
+
+_LOWER, _CLOSE, _RAISE = 0.45, 0.2, 0.2
+"""The shares of the moves that lower a link by an option, close one, and raise one. The rest
+only reroute some of what passes a node."""
+_MOST_BYSTANDERS = 12
+"""Commodities near the link that move too, to make room."""
 
 
 @by_reference
-class Pass(NamedTuple):
-    """The commodities in `order` move from their paths in `old` to those written to `new`."""
+class Run(NamedTuple):
+    """A pass over `order`, and then so many moves.
+
+    Commodity k has the paths from span[k, 0] to span[k, 1] of the flows; all others are waste.
+    """
 
     order: Ints
-    old: Flows
-    new: Flows
+    moves: int
+    heat: float
+    cost_to_beat: float  # the run pauses after a move that undercuts it
+    seed: int
+    flows: Flows
+    span: IntTable
     fallback: IntTable  # [commodity]: a route that is known to be allowed
+    counts: Ints
     stop: Flags
 
 
-class _Builder(NamedTuple):
-    network: Network
-    charges: Charges
-    occupancy: Occupancy
-    flows: Flows
-    weight: Floats  # scratch, as are the rest
-    tree: Tree
-    states: Ints
-    by_node: Ints
-    by_arc: Ints
-
-
 @kernel
-def reroute(network: Network, charges: Charges, loads: FloatTable, work: Pass) -> int:
-    """Take each commodity off the loads, and put it back on the cheapest paths."""
-    graph, old, nodes = network.graph, work.old, len(network.graph.first)
-    links = len(graph.head) // 2
+def reroute(network: Network, charges: Charges, loads: FloatTable, run: Run) -> int:
+    """Go on with a run. However it ends, flows, spans and loads agree."""
+    np.random.seed(run.seed)
+    graph, links = network.graph, len(network.graph.head) // 2
     occupancy = Occupancy(
-        loads, np.empty(len(loads)), np.empty(links), np.empty(links), np.zeros(links, np.bool_)
+        loads,
+        np.empty(len(loads)),
+        np.empty(links),
+        np.empty(links),
+        np.zeros(links, np.bool_),
+        np.zeros(3),
     )
-    builder = _Builder(
+    builder = Builder(
         network,
         charges,
         occupancy,
-        work.new,
+        run.flows,
         np.empty(2 * links),
         new_tree(graph),
         np.empty(len(network.states.dead), np.int64),
-        np.empty(nodes, np.int64),
+        np.empty(len(graph.first), np.int64),
         np.empty(2 * links, np.int64),
+        np.zeros(run.fallback.shape[1], np.int64),
     )
-    route, first = work.fallback[0].copy(), np.zeros(len(work.fallback), np.int64)
-    for index in range(old.used[0] - 1, -1, -1):
-        first[old.entry[index, COMMODITY]] = index
+    chosen, first_new = np.empty(len(run.span), np.int64), np.empty(len(run.span) + 1, np.int64)
+    is_chosen = np.zeros(len(run.span), np.bool_)
     for link in range(links):
         occupancy.is_stale[link] = True
-    for commodity in work.order:
-        index = first[commodity]
-        while index < old.used[0] and old.entry[index, COMMODITY] == commodity:
-            add_entry(network, loads, old, index, -1.0, builder.states)
-            mark_stale(occupancy, path_at(old, index))
-            index += 1
-        refresh(graph, charges, occupancy)
-        if not _choose_route(builder, commodity, route):
-            copy_route(work.fallback[commodity], route)
-        outcome = _place_route(builder, commodity, route)
-        if outcome != DONE or work.stop[0]:
-            return STOPPED if work.stop[0] else outcome
-    return DONE
+    refresh(graph, charges, occupancy)
+    while run.counts[NEXT_STEP] < len(run.order) + run.moves and not run.stop[0]:
+        step, count, allowed = run.counts[NEXT_STEP], 1, np.inf
+        steer(occupancy, NO_LINK, 0.0, 0.0)
+        if step < len(run.order):
+            chosen[0] = run.order[step]
+            _shift(builder, run.span[chosen[0], 0], run.span[chosen[0], 1], -1.0)
+        else:
+            allowed = _charged(occupancy) - run.heat * np.log(1 - np.random.random())
+            count = _ruin(builder, run.span, chosen, is_chosen)
+        outcome = _recreate(builder, run, chosen[:count], first_new, allowed)
+        if outcome == OUT_OF_ROOM:
+            return NEEDS_ROOM
+        if outcome == UNRESTORABLE and step < len(run.order):
+            return FAILED
+        run.counts[NEXT_STEP] += 1
+        is_kept_move = outcome == PLACED and step >= len(run.order)
+        if is_kept_move and true_cost(charges, occupancy) < run.cost_to_beat:
+            return IS_CHEAPER
+    return FAILED if run.stop[0] else DONE
 
 
 @routine
-def _choose_route(builder: _Builder, commodity: int, route: Ints) -> bool:
-    """Write the cheapest working path with its backup; False if it has none that it needs."""
-    network, weight, tree = builder.network, builder.weight, builder.tree
-    graph, traffic = network.graph, network.traffic
-    standing_weights(graph, builder.charges, builder.occupancy, traffic.value[commodity], weight)
-    route[1] = 0
-    _, route[0] = shortest_allowed(network, commodity, WORKING, weight, tree, route[HEADER:])
-    if traffic.protection[commodity] == RESTORED or not route[0]:
-        return bool(route[0])
-    if _protect(builder, commodity, route):
-        return True
-    # The shortest path blocks every backup: take one of two that leave room for each other.
-    standing_weights(graph, builder.charges, builder.occupancy, traffic.value[commodity], weight)
-    is_listed = network.listed.span[commodity, WORKING, 0] >= 0
-    if is_listed or cheapest_pair(network, commodity, weight, tree, builder.by_arc) == np.inf:
-        return False
-    ends = traffic.source[commodity], traffic.target[commodity]
-    route[0] = take_path(graph, builder.by_arc, ends, builder.by_node, route[HEADER:])
-    is_quick = weight_of(graph.delay, working_of(route)) <= traffic.max_delay[commodity, WORKING]
-    is_allowed = is_quick and route[0] <= traffic.hops[commodity]
-    return bool(is_allowed and _protect(builder, commodity, route))
+def _charged(occupancy: Occupancy) -> float:
+    total = 0.0
+    for charged in occupancy.charged:
+        total += charged
+    return total
 
 
 @routine
-def _protect(builder: _Builder, commodity: int, route: Ints) -> bool:
-    network, charges, occupancy = builder.network, builder.charges, builder.occupancy
-    amount = network.traffic.value[commodity] * network.traffic.share[commodity]
-    states = builder.states[: hitting_states(network, working_of(route), builder.states)]
-    if network.traffic.protection[commodity] == DEDICATED:
-        standing_weights(network.graph, charges, occupancy, amount, builder.weight)
-    elif len(states) and amount:
-        detour_weights(network.graph, charges, occupancy, states, amount, builder.weight)
-    return protect(network, commodity, route, builder.weight, builder.tree) < np.inf
+def _pick(count: int) -> int:
+    return int(np.random.random() * count)
 
 
 @routine
-def _place_route(builder: _Builder, commodity: int, route: Ints) -> int:
-    """Put a route on the loads, and restore it in each state that hits it."""
-    network, charges, occupancy = builder.network, builder.charges, builder.occupancy
-    value, path, weight = network.traffic.value[commodity], working_of(route), builder.weight
-    amount = value * network.traffic.share[commodity]
-    if not _place(builder, NORMAL, commodity, path, value):
-        return OUT_OF_ROOM
-    if route[1] and not _place(builder, BACKUP, commodity, backup_of(route), amount):
-        return OUT_OF_ROOM
-    mark_stale(occupancy, route[HEADER : HEADER + route[0] + route[1]])
-    refresh(network.graph, charges, occupancy)
-    if not amount:
-        return DONE
-    legs, detour = builder.by_node, builder.by_arc
-    for hit in range(hitting_states(network, path, builder.states)):
-        state = builder.states[hit]
-        for place in range(restored_legs(network, state, commodity, path, legs)):
-            only = builder.states[hit : hit + 1]
-            detour_weights(network.graph, charges, occupancy, only, amount, weight)
-            for link, is_dead in enumerate(network.states.dead[state]):
-                if is_dead:
-                    weight[2 * link] = weight[2 * link + 1] = np.inf
-            distance, length = shortest_for_leg(network, legs[place], weight, builder.tree, detour)
-            if distance == np.inf:
-                return STOPPED
-            if not _place(builder, state, commodity, detour[:length], amount):
-                return OUT_OF_ROOM
-            raise_peaks(network.graph, charges, occupancy, state, detour[:length])
-    return DONE
+def _shift(builder: Builder, first: int, end: int, sign: float) -> None:
+    """Put paths on the loads, or take them off."""
+    for index in range(first, end):
+        add_entry(
+            builder.network, builder.occupancy.loads, builder.flows, index, sign, builder.states
+        )
+        mark_stale(builder.occupancy, path_at(builder.flows, index))
 
 
 @routine
-def _place(builder: _Builder, state: int, commodity: int, path: Ints, flow: float) -> bool:
-    flows = builder.flows
-    if flows.used[0] == len(flows.flow) or flows.used[1] + len(path) > len(flows.arcs):
-        return False
-    record(flows, state, commodity, path, flow)
-    add_entry(
-        builder.network, builder.occupancy.loads, flows, flows.used[0] - 1, 1.0, builder.states
-    )
-    return True
+def _recreate(builder: Builder, run: Run, chosen: Ints, first_new: Ints, allowed: float) -> int:
+    """Insert commodities that are off the loads. Undo it all if they are charged too much."""
+    graph, flows, outcome = builder.network.graph, builder.flows, PLACED
+    first_new[0], arcs_before = flows.used[0], flows.used[1]
+    refresh(graph, builder.charges, builder.occupancy)
+    for place, commodity in enumerate(chosen):
+        outcome = insert(builder, commodity, run.fallback[commodity])
+        first_new[place + 1] = flows.used[0]
+        if outcome == PLACED and (_charged(builder.occupancy) > allowed or (run.stop[0] and place)):
+            outcome = UNRESTORABLE
+        if outcome != PLACED:
+            break
+    run.counts[PATHS_FOUND] += flows.used[0] - first_new[0]
+    if outcome == PLACED:
+        for place, commodity in enumerate(chosen):
+            run.span[commodity, 0], run.span[commodity, 1] = first_new[place], first_new[place + 1]
+        return outcome
+    _shift(builder, first_new[0], flows.used[0], -1.0)
+    flows.used[0], flows.used[1] = first_new[0], arcs_before
+    for commodity in chosen:
+        _shift(builder, run.span[commodity, 0], run.span[commodity, 1], 1.0)
+    refresh(graph, builder.charges, builder.occupancy)
+    return outcome
 
 
-@kernel
-def keep_unhit(network: Network, flows: Flows) -> Flows:
-    """Turn a routing for stub release into one for reservation: unhit paths restore themselves."""
-    states, traffic = network.states, network.traffic
-    room = flows.used[0] + len(traffic.value) * len(states.dead)
-    entry, flow, used = np.empty((room, 4), np.int64), np.empty(room), flows.used.copy()
-    count = flows.used[0]
-    for index in range(flows.used[0]):
-        commodity, flow[index] = flows.entry[index, COMMODITY], flows.flow[index]
-        for field in range(4):
-            entry[index, field] = flows.entry[index, field]
-        is_restored = traffic.share[commodity] > 0 and traffic.protection[commodity] == RESTORED
-        if entry[index, STATE] != NORMAL or not is_restored:
+@routine
+def _ruin(builder: Builder, span: IntTable, chosen: Ints, is_chosen: Flags) -> int:
+    """Pick a move, steer the insertions that way, and take its commodities off; return how many."""
+    graph, options, occupancy = builder.network.graph, builder.charges.options, builder.occupancy
+    link, luck, count = _pick(len(occupancy.charged)), np.random.random(), 0
+    is_lowering = luck < _LOWER + _CLOSE
+    for _ in range(len(occupancy.charged)):
+        option = option_for(options, link, occupancy.link_peak[link] - 1e-13)
+        if option > options.first[link] or not is_lowering:
+            break
+        link = _pick(len(occupancy.charged))
+    if is_lowering:
+        lower = max(option - 1, options.first[link]) if luck < _LOWER else options.first[link]
+        steer(occupancy, link, options.capacity[lower], 1.0)
+        count = _take_users(builder, span, link, options.capacity[lower], chosen, is_chosen)
+    elif luck < _LOWER + _CLOSE + _RAISE:
+        steer(occupancy, link, options.capacity[min(option + 1, options.first[link + 1] - 1)], -1.0)
+    # Bystanders pass one of the link's ends. A link that is raised needs many to fill it.
+    wanted = count + _pick(_MOST_BYSTANDERS * (1 if is_lowering else 4)) + (not is_lowering)
+    start, stride = _pick(len(span)), _stride(len(span))
+    for place in range(len(span)):
+        commodity = (start + place * stride) % len(span)
+        if count >= wanted:
+            break
+        if is_chosen[commodity]:
             continue
-        for state in range(1, len(states.dead)):
-            if not (
-                states.lost[state, commodity] or is_hit(states.dead[state], path_at(flows, index))
-            ):
-                for field in range(4):
-                    entry[count, field] = flows.entry[index, field]
-                entry[count, STATE], flow[count] = state, flow[index] * traffic.share[commodity]
-                count += 1
-    used[0] = count
-    return Flows(used, entry[:count], flow[:count], flows.arcs[: used[1]])
+        is_near = False
+        for arc in path_at(builder.flows, span[commodity, 0]):
+            for end in range(2 * link, 2 * link + 2):
+                is_near |= (
+                    graph.head[end] == graph.head[arc] or graph.head[end] == graph.head[arc ^ 1]
+                )
+        if is_near:
+            _shift(builder, span[commodity, 0], span[commodity, 1], -1.0)
+            chosen[count], count = commodity, count + 1
+    for place in range(count):
+        other = _pick(place + 1)
+        is_chosen[chosen[place]] = False
+        chosen[place], chosen[other] = chosen[other], chosen[place]
+    return count
+
+
+@routine
+def _stride(count: int) -> int:
+    """Return a step that visits all of so many places, in an order that looks random."""
+    stride, divisor = 1, 0
+    while divisor != 1:
+        stride = 1 + _pick(count)
+        divisor, rest = count, stride
+        while rest:
+            divisor, rest = rest, divisor % rest
+    return stride
+
+
+@routine
+def _take_users(
+    builder: Builder, span: IntTable, link: int, limit: float, chosen: Ints, is_chosen: Flags
+) -> int:
+    """Take off commodities that load the link where it passes the limit, until it does not."""
+    graph, occupancy, flows, count = builder.network.graph, builder.occupancy, builder.flows, 0
+    start, stride, limit = _pick(len(span)), _stride(len(span)), limit + 1e-13
+    for place in range(len(span)):
+        commodity, is_user = (start + place * stride) % len(span), False
+        for index in range(span[commodity, 0], span[commodity, 1]):
+            state = flows.entry[index, STATE]
+            for arc in path_at(flows, index):
+                if arc >> 1 == link and state > 0:
+                    is_user |= load_in(occupancy.loads, graph.channel[arc], state) > limit
+                elif arc >> 1 == link:
+                    is_user |= peak_of(occupancy.loads, graph.channel[arc]) > limit
+        if is_user:
+            _shift(builder, span[commodity, 0], span[commodity, 1], -1.0)
+            chosen[count], is_chosen[commodity], count = commodity, True, count + 1
+    return count

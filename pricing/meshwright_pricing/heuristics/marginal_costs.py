@@ -12,6 +12,7 @@ from meshwright_pricing.support.compiling import routine
 from meshwright_pricing.support.references import by_reference
 from meshwright_pricing.support.tolerances import EXACT_FIT
 
+NO_LINK = -1
 _SPECK = 1e-13
 """What taking paths off the loads may leave."""
 
@@ -35,6 +36,7 @@ class Occupancy(NamedTuple):
     link_peak: Floats
     charged: Floats  # [link]
     is_stale: Flags  # [link]: the three above have not followed the loads yet
+    steering: Floats  # as `steer` sets it
 
 
 @routine
@@ -57,7 +59,30 @@ def added_charge(charges: Charges, occupancy: Occupancy, link: int, load: float)
     """Return how much more a link is charged if one of its channels carries this load."""
     if load <= occupancy.link_peak[link]:
         return 0.0
-    return max(charge(charges, link, load) - float(occupancy.charged[link]), 0.0)
+    steered, limit, sign = occupancy.steering[0], occupancy.steering[1], occupancy.steering[2]
+    if link == steered and sign < 0 and load <= limit:
+        return 0.0
+    added = max(charge(charges, link, load) - float(occupancy.charged[link]), 0.0)
+    if link == steered and sign > 0 and load > limit + _SPECK:
+        return added + charges.penalty * (load - max(limit, float(occupancy.link_peak[link])))
+    return added
+
+
+@routine
+def steer(occupancy: Occupancy, link: int, limit: float, sign: float) -> None:
+    """Let paths shun a link's load above the limit (sign 1), or take that below it as free (-1)."""
+    occupancy.steering[0], occupancy.steering[1], occupancy.steering[2] = link, limit, sign
+
+
+@routine
+def true_cost(charges: Charges, occupancy: Occupancy) -> float:
+    """Return what the options that cover the loads cost, with the routing."""
+    options, total = charges.options, 0.0
+    for link, load in enumerate(occupancy.link_peak):
+        option = option_for(options, link, load - _SPECK)
+        over = max(load - _SPECK - options.capacity[option], 0.0)
+        total += options.full_cost[option] + charges.rate[link] * load + charges.penalty * over
+    return total
 
 
 @routine

@@ -67,24 +67,14 @@ def scip_round(pivots: int, variables: int, is_root: bool) -> int:
     return (5000 if is_root else 800) + (pivots + 20) * (15 + variables // 8)
 
 
-def construction_pass(paths: int, links: int) -> int:
-    """Each path weighs every link."""
-    return 3 * CALL + paths * links // 12
+def construction(paths: int, moves: int, arcs: int, links: int) -> int:
+    """Each path that is found weighs every link, and each move looks through the arcs in use."""
+    return CALL + paths * links // 12 + int(moves * arcs) // 2000
 
 
-def rounding_to_strands(paths: int) -> int:
-    """Each path is looked up and copied."""
-    return CALL + paths // 4
-
-
-def negotiation(passes: int, states_weighed: int, searches: int, paths: int, arcs: int) -> int:
-    """A pass looks at every path; a move weighs every link in its states, and searches."""
-    return 2 * CALL + passes * paths // 12 + (states_weighed + 8 * searches) * arcs // 400
-
-
-def mip(pivots: int, rows: int, entries: int) -> int:
-    """HiGHS spends most on presolving and on cuts, which grow with the entries."""
-    return 2000 + 10 * entries + pivots * (50 + rows // 10)
+def offer(paths: int) -> int:
+    """A routing's loads are summed, and its equipment is completed."""
+    return 5 * CALL + paths // 5
 
 
 @dataclass(slots=True)

@@ -71,7 +71,7 @@ def search(
     def work(thread: int) -> None:
         try:
             own = Means.new(state, thread, tuning) if thread else means
-            begun = construction.cycles() if construction else topologies
+            begun = construction.improve() if construction else topologies
             scheduler = _scheduler(own, menu, None if thread else begun, thread)
             pacing = Pacing(own, subtrees, scheduler, threads > 1)
             if thread:
@@ -104,6 +104,8 @@ def _scheduler(
         chosen.append(Heuristic(begun))
     elif menu and not means.router.is_monotone:
         chosen.append(Heuristic(TopologySearch(means.with_new_router(), menu, seed).steps()))
+    elif menu and means.tuning.construction:
+        chosen.append(Heuristic(Construction(means.state, menu, seed).improve()))
     if menu and means.tuning.local_search:
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
     if means.tuning.neighbourhoods:

@@ -32,17 +32,10 @@ _FAR_SHORT = 0.9
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """coefficients . (these link variables) >= need."""
+    """coefficients . (all link variables) >= need."""
 
-    variables: Ints
     coefficients: Floats
     need: float = 1.0
-
-    @classmethod
-    def of(cls, coefficients: Floats, need: float = 1.0) -> "Cut":
-        """Take a coefficient for every link variable."""
-        (variables,) = coefficients.nonzero()
-        return cls(variables, coefficients[variables], need)
 
 
 class Separation:
@@ -92,7 +85,7 @@ class Separation:
 
     def from_rows(self, point: Floats, rows: Ints, most: int) -> list[Cut]:
         """Return the best cuts, at most so many and no two alike, from rows of the pool."""
-        return list(map(Cut.of, self._rounded(self._pool.rows, rows, point, most)))
+        return list(map(Cut, self._rounded(self._pool.rows, rows, point, most)))
 
     def in_topology(self, point: Floats, rows: Sequence[CapacityRow]) -> list[Cut]:
         """Return cuts that each row's rounding meets, or else a link that comes up or goes down."""
@@ -110,7 +103,7 @@ class Separation:
                 coefficients[up] = np.where(row.topology, -1.0, 1.0)
                 need = 1.0 - row.topology.sum()
                 if coefficients @ point < need - links.layout.least_violation:
-                    cuts.append(Cut.of(coefficients, need))
+                    cuts.append(Cut(coefficients, need))
         return cuts
 
     def rising(self, units: Floats, chosen: Flags) -> Ints:

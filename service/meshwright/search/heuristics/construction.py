@@ -1,4 +1,4 @@
-"""The first designs, found without any LP."""
+"""Designs that need no LP: passes over all commodities, and then ruin and recreate."""
 
 import itertools
 from collections.abc import Iterator
@@ -6,101 +6,173 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshwright.accounting import work
-from meshwright.accounting.clock import Clock
-from meshwright.routing.pricing import first_routes
-from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.protocol import Routing
-from meshwright.routing.traffic import listed_of
+from meshwright.search.heuristics.built_network import as_built
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.state import SearchState
-from meshwright_pricing.graph.flows import COMMODITY, Flows, new_flows, trimmed
-from meshwright_pricing.graph.network import DETOUR, RESTORED, WORKING, Network
-from meshwright_pricing.heuristics.construction import DONE, OUT_OF_ROOM, Pass, keep_unhit, reroute
+from meshwright_pricing.graph.flows import BEGIN, COMMODITY, END, Flows, new_flows
+from meshwright_pricing.heuristics.construction import (
+    DONE,
+    FAILED,
+    IS_CHEAPER,
+    NEEDS_ROOM,
+    PATHS_FOUND,
+    Run,
+    reroute,
+)
 from meshwright_pricing.heuristics.marginal_costs import Charges
+from meshwright_pricing.heuristics.reservation import keep_unhit
 from meshwright_pricing.pricing.loads import load_columns, loads_of
 from meshwright_pricing.support.arrays import Floats, Ints
 
-CONSTRUCTION = "construction"
-"""Its name in the statistics."""
+CONSTRUCTION, RECREATION = "construction", "ruin and recreate"
+"""Their names in the statistics."""
 _JUMPS = (0.0, 0.0, 0.2, 0.5, 0.8, 1.0)
 """One cycle of passes: from smooth costs, which shape the topology, to the true steps."""
 PASSES_IN_CYCLE = len(_JUMPS)
 _PENALTY = 1000
 """For load that no option carries, beside the dearest link's cost of capacity."""
+_COOLINGS = ((0.95, 0.3), (0.5, 0.1), (0.8, 0.2), (0.5, 0.03))
+"""In turn: how much of a step moves see at once, and their first heat beside a typical step's cost.
+Coarse steps do best with the first, and fine ones with the last."""
+_STAGES, _STEP_WORK = 12, 20_000
+"""A cooling has so many temperatures, and yields after about so much work."""
 
 
 class Construction:
-    """Routes and restores the commodities one by one, then rips them up and reroutes them.
+    """Routes and restores the commodities one by one, and improves on that.
 
     Each has its largest traffic of any matrix, so that the same paths serve them all.
     """
 
-    def __init__(self, state: SearchState, menu: Menu) -> None:
+    def __init__(self, state: SearchState, menu: Menu, seed: int = 0) -> None:
         self._state, self._menu, self._problem = state, menu, state.horizon.problems[0]
         problem, options, links = self._problem, menu.options, state.links
         self._values = values = problem.values.max(axis=0)
-        self._network, self._fallback = _as_built(problem, values)
+        self._network, self._fallback = as_built(problem, values)
         self._loads = np.zeros((len(self._network.graph.link_of), load_columns(self._network)))
-        self._flows, self._room = new_flows(0, 0), np.array([16, 128]) * len(values)
-        self._random, self._passes = np.random.default_rng(0), 0
+        self._flows = new_flows(16 * len(values), 128 * len(values))
+        self._span = np.zeros((len(values), 2), np.int64)
+        self._random, self._passes, self._work = np.random.default_rng(seed), 0, 0
+        self._least = np.inf
+        """The least that the kernel has reckoned for a routing of its own."""
         typical = np.full(links.count, 2 * float(values @ problem.routes[:, 0]) / links.count)
         low = options.first[:-1]
         high = np.maximum(menu.covering(typical), np.minimum(low + 1, options.first[1:] - 1))
-        slope = (options.full_cost[high] - options.full_cost[low]) / options.capacity[high].clip(
-            min=typical
-        )
+        added = options.full_cost[high] - options.full_cost[low]
+        slope = added / options.capacity[high].clip(min=typical)
         self._rate = np.append(links.price, 0.0)[links.peak]
         self._slope = slope + (0.01 * float(np.median(slope)) or 0.01 * slope.mean() or 1.0)
-
-    def cycles(self) -> Iterator[int]:
-        """Yield the work of pass after pass, until two whole cycles bring no better design."""
-        idle_passes = 0
-        while idle_passes < 2 * PASSES_IN_CYCLE:
-            cost = self._state.cost
-            if not self.run_pass():
-                return
-            idle_passes = 0 if self._state.cost < cost else idle_passes + 1
-            yield work.construction_pass(len(self._flows.flow), len(self._slope))
+        self._step_cost = float(np.median(added / (high - low).clip(min=1)))
 
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""
+        values, jump = self._values, _JUMPS[self._passes % len(_JUMPS)]
+        order = self._random.permutation(len(values))
+        if not self._passes:
+            order = order[np.argsort(-values[order], kind="stable")]
         with self._state.clock.phase(CONSTRUCTION):
-            if not self._fallback[:, 0].all() or not self._reroute():
+            if not (self._fallback[:, 0].all() and self._run(order, 0, jump, 0.0)):
                 return False
-            self._menu.offer_covering(CONSTRUCTION, self._routing())
+            self._passes += 1
+            self._offer(CONSTRUCTION)
         return True
 
-    def _reroute(self) -> bool:
-        values, stop = self._values, self._state.clock.flag
-        order = (
-            self._random.permutation(len(values))
-            if self._passes
-            else np.argsort(-values, kind="stable")
+    def improve(self) -> Iterator[int]:
+        """Yield the work of step after step: coolings of moves, each longer than the last."""
+        moves, batch = len(self._slope) / 4, 1
+        while self._passes < PASSES_IN_CYCLE:
+            if not self.run_pass():
+                return
+            yield self._take_work()
+        for jump, first_heat in itertools.cycle(_COOLINGS):
+            for stage in range(_STAGES):
+                heat, left = (
+                    first_heat * self._step_cost * (1 - stage / (_STAGES - 1)),
+                    round(moves),
+                )
+                while left > 0:
+                    with self._state.clock.phase(RECREATION):
+                        self._run(np.zeros(0, np.int64), batch, jump, heat)
+                    left, spent = left - batch, self._take_work()
+                    batch = max(min(batch * _STEP_WORK // spent, 2 * batch, round(moves)), 1)
+                    yield spent
+            moves *= 1.6
+
+    def _run(self, order: Ints, moves: int, jump: float, heat: float) -> bool:
+        penalty = _PENALTY * float((self._slope + self._rate).max())
+        charges = Charges(self._menu.options, jump, self._slope, self._rate, penalty)
+        counts, stop, outcome = np.zeros(2, np.int64), self._state.clock.flag, None
+        while outcome not in (DONE, FAILED):
+            seed, beat = int(self._random.integers(2**31)), self._least * (1 - 1e-9)
+            run = Run(
+                order,
+                moves,
+                heat,
+                beat,
+                seed,
+                self._flows,
+                self._span,
+                self._fallback,
+                counts,
+                stop,
+            )
+            outcome = reroute(self._network, charges, self._loads, run)
+            if outcome == NEEDS_ROOM:
+                self._make_room()
+            elif outcome == IS_CHEAPER:
+                self._offer(RECREATION)
+        self._work += work.construction(
+            int(counts[PATHS_FOUND]), moves, self._flows.used[1], len(self._slope)
         )
-        jump, penalty = (
-            _JUMPS[self._passes % len(_JUMPS)],
-            _PENALTY * (self._slope + self._rate).max(),
-        )
-        charges = Charges(self._menu.options, jump, self._slope, self._rate, float(penalty))
-        while True:
-            loads, flows = self._loads.copy(), new_flows(*self._room)
-            moves = Pass(order, self._flows, flows, self._fallback, stop)
-            if (outcome := reroute(self._network, charges, loads, moves)) != OUT_OF_ROOM:
-                break
-            self._room *= 3
-        if outcome == DONE:
-            self._loads, self._flows, self._passes = loads, trimmed(flows), self._passes + 1
-            self._room = flows.used * 3 // 2 + 1
         return outcome == DONE
 
-    def _routing(self) -> Routing:
-        """Return each matrix's flows, with loads that are summed anew."""
-        problem, flows = self._problem, self._flows
+    def _take_work(self) -> int:
+        spent, self._work = self._work, 0
+        return spent
+
+    def _live_flows(self) -> Flows:
+        """Return the commodities' paths without the waste between them."""
+        flows, kept = self._flows, _ranges(*self._span.T)
+        entry = flows.entry[kept]
+        arcs = flows.arcs[_ranges(entry[:, BEGIN], entry[:, END])]
+        sizes = entry[:, END] - entry[:, BEGIN]
+        entry[:, END] = sizes.cumsum()
+        entry[:, BEGIN] = entry[:, END] - sizes
+        return Flows(np.array([len(entry), len(arcs)]), entry, flows.flow[kept], arcs)
+
+    def _make_room(self) -> None:
+        """Drop the waste, and sum the loads anew, free of the error that taking off leaves."""
+        live, sizes = self._live_flows(), np.diff(self._span).ravel()
+        room = np.maximum([len(self._flows.flow), len(self._flows.arcs)], 4 * live.used)
+        self._flows = new_flows(*room * (2 if (live.used == self._flows.used).all() else 1))
+        for old, new in zip(live, self._flows, strict=True):
+            new[: len(old)] = old
+        self._span = np.column_stack([sizes.cumsum() - sizes, sizes.cumsum()])
+        self._loads = loads_of(self._network, live)[0]
+
+    def _offer(self, finder: str) -> None:
+        problem, flows, options = self._problem, self._live_flows(), self._menu.options
+        peak = loads_of(self._network, flows)[1]
+        chosen = self._menu.covering(peak)
+        over = (peak - options.capacity[chosen]).clip(min=0.0).sum()
+        penalty = _PENALTY * float((self._slope + self._rate).max())
+        self._least = min(
+            self._least, options.full_cost[chosen].sum() + self._rate @ peak + penalty * over
+        )
+        self._work += work.offer(len(flows.flow) * len(problem.values))
         if problem.network.concept.frees_all:
             flows = keep_unhit(self._network, flows)
         parts = [_scaled(flows, values / self._values) for values in problem.values]
-        peaks = [loads_of(problem.network, part)[1] for part in parts]
-        return Routing(tuple(parts), np.max(peaks, axis=0))
+        if len(parts) > 1 or problem.network.concept.frees_all:
+            peak = np.max([loads_of(problem.network, part)[1] for part in parts], axis=0)
+        self._menu.offer_covering(finder, Routing(tuple(parts), peak))
+
+
+def _ranges(first: Ints, end: Ints) -> Ints:
+    """Return the numbers from each first up to its end, one range after the other."""
+    sizes = end - first
+    return np.repeat(first - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
 
 
 def _scaled(flows: Flows, factor: Floats) -> Flows:
@@ -109,31 +181,3 @@ def _scaled(flows: Flows, factor: Floats) -> Flows:
     flow = flows.flow * factor[flows.entry[:, COMMODITY]]
     used = np.array([np.count_nonzero(flow), flows.used[1]])
     return Flows(used, flows.entry[flow > 0], flow[flow > 0], flows.arcs)
-
-
-def _as_built(problem: RoutingProblem, values: Floats) -> tuple[Network, Ints]:
-    """Reservation is built as stub release, so a working path must be allowed as a detour too."""
-    network = problem.network_with(values)
-    traffic, (span, start, arcs) = network.traffic, network.listed
-    if not network.concept.frees_all:
-        return network, problem.routes
-    stays = (traffic.protection == RESTORED) & (traffic.share > 0)
-    max_delay, span = traffic.max_delay.copy(), span.copy()
-    max_delay[stays, WORKING] = max_delay[stays].min(axis=1)
-    paths = [tuple(arcs[begin:end].tolist()) for begin, end in itertools.pairwise(start)]
-    for commodity in np.flatnonzero(stays & (span[:, WORKING, 0] >= 0)):
-        working, detours = (paths[slice(*span[commodity, role])] for role in (WORKING, DETOUR))
-        kept = [
-            path
-            for path in working
-            if (span[commodity, DETOUR, 0] < 0 or path in detours)
-            and network.graph.delay[list(path)].sum() <= max_delay[commodity, WORKING]
-        ]
-        span[commodity, WORKING] = len(paths), len(paths) + len(kept)
-        paths += kept
-    network = network._replace(
-        traffic=traffic._replace(max_delay=max_delay),
-        listed=listed_of(span, paths),
-        concept=network.concept._replace(frees_all=False, frees_hit=True),
-    )
-    return network, first_routes(network, Clock())

@@ -8,6 +8,7 @@ from meshwright.accounting.work import Meter
 from meshwright.search.state import SearchState
 
 _HEAD_START = 20_000
+_MOST_DISFAVOUR, _DEBT_AFTER_SUCCESS = 4.0, 0.7
 _SUCCESS = 0.02
 """Better designs count as a success once they have closed this share of the gap."""
 _FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
@@ -26,7 +27,15 @@ class Heuristic:
     steps: Iterator[int]
     delay: int = 0
     debt: float = 0.0
+    work_at_success: int = 0
     meter: Meter = field(default_factory=Meter)
+
+    def book(self, work: int, has_improved: bool) -> None:
+        """The longer it has been without success, the more its work counts against it."""
+        drought = (self.meter.charged - self.work_at_success) / (self.work_at_success + _HEAD_START)
+        self.debt += work * min(1 + drought, _MOST_DISFAVOUR)
+        if has_improved:
+            self.debt, self.work_at_success = _DEBT_AFTER_SUCCESS * self.debt, self.meter.charged
 
     def step(self) -> int | None:
         """Take the next step, and return what it is charged; None if there is none."""
@@ -64,8 +73,7 @@ class Scheduler:
                 self._heuristics.remove(chosen)
                 continue
             self._work += work
-            chosen.debt += work
-            if state.cost < cost:
-                chosen.debt *= 0.7
-                if self._cost_at_success - state.cost >= _SUCCESS * (state.cost - state.bound):
-                    self._work_at_success, self._cost_at_success = self._work, state.cost
+            chosen.book(work, state.cost < cost)
+            gain = self._cost_at_success - state.cost
+            if state.cost < cost and gain >= _SUCCESS * (state.cost - state.bound):
+                self._work_at_success, self._cost_at_success = self._work, state.cost

@@ -62,7 +62,6 @@ class RoutingHandler(Conshdlr):
         self._check, self._separation, self._keep_up = check, separation, keep_up
         self._variables: list[Variable] = []
         self._links: list[Variable] = []
-        self._link_unit = master.objective.unit[: len(master.links)]
         self._floor, self._pivots, self._nodes = math.inf, 0, 0
         self.work, self._work_reported = 0, means.work
         self.error: BaseException | None = None
@@ -103,7 +102,7 @@ class RoutingHandler(Conshdlr):
             return SCIP_RESULT.DIDNOTRUN
         is_root = self.model.getDepth() == 0
         values = np.fromiter(map(Variable.getLPSol, self._links), np.float64)
-        point = values.clip(min=0.0) * self._link_unit
+        point = self._master.columns.variables(values.clip(min=0.0))
         if self._master.is_whole:
             self._state.relaxed = point
         self._take_turns(is_root)
@@ -121,7 +120,7 @@ class RoutingHandler(Conshdlr):
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> Any:
         if self._means.router.is_convex and not self._state.clock.stopped:
-            values = self._values(solution) * self._master.objective.unit
+            values = self._master.columns.variables(self._values(solution))
             self._check.examine(*self._state.formulation.equipment(values, self._state.nodes))
         return SCIP_RESULT.INFEASIBLE
 
@@ -148,7 +147,10 @@ class RoutingHandler(Conshdlr):
     def _enforce(self, has_lp: bool) -> Any:
         state, objective = self._state, self._master.objective
         values = self._values(None)
-        bound, point = float(objective.cost @ values) / objective.scale, values * objective.unit
+        bound, point = (
+            float(self._master.cost @ values) / objective.scale,
+            self._master.columns.variables(values),
+        )
         if not self._goes_on():
             return self._close(bound)
         units, fitting = state.formulation.equipment(point, state.nodes)
@@ -163,7 +165,7 @@ class RoutingHandler(Conshdlr):
             return SCIP_RESULT.SOLVELP
         if outcome.rising is not None:
             return self._demand_a_rise(
-                self._separation.rising(units, outcome.rising), units, has_lp
+                self._separation.rising(units, outcome.rising), np.rint(values), has_lp
             )
         if outcome.least <= bound * (1 + SETTLED_NODE) and not outcome.is_undecided:
             return self._close(bound)
@@ -179,10 +181,12 @@ class RoutingHandler(Conshdlr):
 
     def _demand_a_rise(self, rising: Ints, units: Floats, has_lp: bool) -> Any:
         """One of the variables must pass its value: a cut if all are at 0, and else a branch."""
+        cut = Cut(np.isin(np.arange(len(self._links)), rising).astype(np.float64))
+        rising = self._master.columns.at_least(rising)
         open_ones = [at for at in rising.tolist() if self._links[at].getUbLocal() > units[at] + 0.5]
         in_use = [at for at in open_ones if units[at]]
         if has_lp and open_ones and not units[rising].any():
-            return self._add([Cut(rising, np.ones(len(rising)))], is_forced=True)
+            return self._add([cut], is_forced=True)
         if not open_ones:
             return SCIP_RESULT.CUTOFF
         at = (in_use or open_ones)[0]
@@ -205,8 +209,12 @@ class RoutingHandler(Conshdlr):
         for cut in cuts:
             row = model.createEmptyRowUnspec("", cut.need, None, local=False, removable=True)
             model.cacheRowExtensions(row)
-            variables = map(self._links.__getitem__, cut.variables.tolist())
-            coefficients = (cut.coefficients * self._link_unit[cut.variables]).tolist()
+            dense = self._master.columns.coefficients(cut.coefficients)
+            (used,) = dense.nonzero()
+            variables, coefficients = (
+                map(self._links.__getitem__, used.tolist()),
+                dense[used].tolist(),
+            )
             if self._state.links.has_continuous:
                 coefficients = list(map(visible, coefficients))
             list(map(functools.partial(model.addVarToRow, row), variables, coefficients))

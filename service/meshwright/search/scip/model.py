@@ -6,6 +6,7 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model, quicksum
 
 from meshwright.master.objective import Objective
+from meshwright.search.scip.columns import Columns, marks
 from meshwright.search.state import SearchState
 from meshwright.search.tuning import Strategy
 from meshwright.tolerances import FINE_FEASIBILITY, SMALLEST_COEFFICIENT
@@ -25,6 +26,9 @@ _SETTINGS: dict[str, float | str] = {
     "misc/catchctrlc": False,
     "separating/maxstallroundsroot": 20,
 }
+_MANY_COLUMNS = 600
+_FOR_MANY_COLUMNS = {"separating/gomory/freq": -1, "separating/aggregation/freq": -1}
+"""These separators would take most of the time, and their dense cuts slow the LP."""
 _STALE_SCALE = 8
 """Once the incumbent is this many times below the reference, the bound's margin is too wide."""
 
@@ -38,29 +42,60 @@ class ScipMaster:
         """Only cheaper designs are searched for."""
         self.objective = objective = Objective(formulation, self.cutoff)
         self.is_whole = True
-        model, unit = self.model, objective.unit.tolist()
+        self.columns, model = Columns(formulation, objective), self.model
         model.hideOutput()
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParams({**_SETTINGS, **strategy.settings})
         if state.links.has_continuous:
             model.setParam("numerics/feastol", FINE_FEASIBILITY)
+        self.cost = self.columns.coefficients(objective.cost / objective.unit)
         kinds = np.where(formulation.is_continuous, "C", np.where(objective.upper == 1, "B", "I"))
-        columns = kinds, formulation.lower, objective.upper, objective.cost
+        columns = kinds, formulation.lower * ~self.columns.is_design, objective.upper, self.cost
         self.variables: list[Variable] = [
             model.addVar(vtype=kind, lb=lower, ub=upper, obj=cost)
             for kind, lower, upper, cost in zip(*(each.tolist() for each in columns), strict=True)
         ]
         self.links = self.variables[: formulation.link_variables]
-        for terms, need in formulation.rows:
-            scaled = ((value * unit[at], self.variables[at]) for at, value in terms.items())
-            model.addCons(quicksum(visible(value) * each for value, each in scaled) >= need)
+        self._add_rows()
+        if len(self.variables) > _MANY_COLUMNS:
+            model.setParams(_FOR_MANY_COLUMNS)
         if strategy.large_designs_first:
             links = state.links
-            for level in np.flatnonzero(links.follows_level).tolist():
+            for level in np.flatnonzero(
+                links.follows_level & ~self.columns.is_design[: len(self.links)]
+            ).tolist():
                 model.chgVarBranchPriority(
                     self.links[level], level - links.layout.first[links.link[level]]
                 )
+
+    def _add_rows(self) -> None:
+        formulation, model, columns = self._state.formulation, self.model, self.columns
+        unit, is_design = self.objective.unit.tolist(), columns.is_design.tolist()
+        for terms, need in formulation.rows:
+            if any(is_design[at] for at in terms):
+                if (
+                    need == 0
+                    and terms == {min(terms): 1.0, min(terms) + 1: -1.0}
+                    and formulation.follows[max(terms)]
+                ):
+                    continue  # No design's column is negative.
+                dense = np.zeros(len(unit))
+                dense[list(terms)] = list(terms.values())
+                dense = columns.coefficients(dense)
+                scaled = [(at, dense[at]) for at in np.flatnonzero(dense).tolist()]
+            else:
+                scaled = [(at, value * unit[at]) for at, value in terms.items()]
+            model.addCons(
+                quicksum(visible(value) * self.variables[at] for at, value in scaled) >= need
+            )
+        for first, end in columns.long_runs:
+            above, until = 0.0, end
+            for level in reversed(marks(first, end)):
+                mark = model.addVar(vtype="B", lb=formulation.lower[level])
+                model.addCons(mark == above + quicksum(self.variables[level:until]))
+                model.chgVarBranchPriority(mark, 1)
+                above, until = mark, level
 
     @property
     def is_well_scaled(self) -> bool:
@@ -70,7 +105,11 @@ class ScipMaster:
     def restrict(self, lower: Floats, upper: Floats) -> None:
         """Narrow the whole link variables' bounds. SCIP's bound then proves nothing."""
         self.is_whole = False
-        for at in np.flatnonzero(~self._state.links.is_continuous).tolist():
+        links, is_design = self._state.links, self.columns.is_design[: len(lower)]
+        is_fixed = is_design & (links.per_link((lower != upper) & is_design) == 0)[links.link]
+        lower = np.where(is_fixed, links.pieces(lower), lower * ~is_design)
+        upper = np.where(is_fixed, lower, np.where(is_design, 1.0, upper))
+        for at in np.flatnonzero(~links.is_continuous).tolist():
             variable = self.links[at]
             high = min(upper[at], variable.getUbOriginal())
             self.model.chgVarLb(variable, max(min(lower[at], high), variable.getLbOriginal()))
