@@ -20,7 +20,14 @@ from meshwright.model.design import (
 )
 from meshwright.model.equipment import Equipment, LinkChoice, NodeChoice
 from meshwright.model.errors import InvalidInputError, Problem, SolverFaultError
-from meshwright.model.evaluation import Breakage, Evaluation, LinkLoad, LostTraffic
+from meshwright.model.evaluation import (
+    Breakage,
+    Evaluation,
+    GrowthLimit,
+    LinkLoad,
+    LostTraffic,
+    NextStep,
+)
 from meshwright.model.growth import GrowthPlan, Period, Schedule
 from meshwright.model.instance import (
     AdmissiblePath,
@@ -69,6 +76,7 @@ __all__ = [
     "FailureKind",
     "FailureRouting",
     "FailureSet",
+    "GrowthLimit",
     "GrowthPlan",
     "ImportOptions",
     "Instance",
@@ -83,6 +91,7 @@ __all__ = [
     "LostTraffic",
     "MatrixRouting",
     "Monitor",
+    "NextStep",
     "Node",
     "NodeChoice",
     "NodeDesign",

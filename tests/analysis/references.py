@@ -8,6 +8,7 @@ from meshwright.model.instance import Catalog, Instance, LinkEquipment, Node, Ri
 from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from tests.oracle import enumeration
 from tests.oracle.mip import Mip, total
+from tests.oracle.network import Network
 from tests.oracle.oracle import optimum
 
 LINES = Catalog(link_designs=tuple(LinkEquipment(str(n), n, n) for n in range(1, 21)))
@@ -16,7 +17,8 @@ LINES = Catalog(link_designs=tuple(LinkEquipment(str(n), n, n) for n in range(1,
 
 def can_be_built(instance: Instance, link) -> bool:
     offers = [offer for offers in instance.link_offers(link) for offer in offers]
-    return bool(link.installed_capacity or any(offer.capacity for offer in offers))
+    is_linear = link.capacity_cost is not None
+    return bool(link.installed_capacity or is_linear or any(offer.capacity for offer in offers))
 
 
 def routable(instance: Instance, capacity: dict[str, float], scenario: Scenario) -> bool:
@@ -29,6 +31,8 @@ def routable(instance: Instance, capacity: dict[str, float], scenario: Scenario)
             modules=(),
             installed_capacity=capacity[link.id],
             required=False,
+            routing_cost=0.0,
+            capacity_cost=None,
         )
         for link in instance.links
     ]
@@ -51,39 +55,51 @@ def only(instance: Instance, scenario: Scenario, names) -> tuple[Instance, Scena
     return replace(instance, risk_groups=groups), replace(scenario, failures=(FailureKind.GROUPS,))
 
 
+def channels(instance: Instance, path: enumeration.Path) -> list[tuple[str, str]]:
+    """Return what the path takes capacity of: its links, and if directed the nodes it leaves."""
+    tails = path.nodes if instance.directed else [""] * len(path.links)
+    return list(zip(path.links, tails, strict=False))
+
+
 def least_loss(instance: Instance, design: Design, state: enumeration.State) -> float:
     """Return the least loss of the design's working paths in a failure: an LP over all paths."""
-    scenario, mip = design.scenario, Mip()
+    scenario, mip, network = design.scenario, Mip(), Network(instance, design.scenario)
     unit = max(path.flow for path in design.working)
     demands = {demand.id: demand for demand in instance.demands}
-    spare = {link.id: link.capacity * scenario.max_utilisation for link in design.links}
-    alive = [e for e in instance.links if e.id not in state.links and can_be_built(instance, e)]
-    using = defaultdict(list)
+    using, reserved = defaultdict(list), defaultdict(float)
     mip.column()
     for working in design.working:
         demand = demands[working.demand]
         ways = enumeration.simple_paths(instance.links, demand.source, demand.target)
-        (path,) = (way for way in ways if way.links == working.links)
-        is_freed = scenario.restoration == "stub-release" and state.links & set(path.links)
-        for link in () if is_freed or scenario.restoration == "reservation" else path.links:
-            spare[link] -= working.flow
-        is_parted = not enumeration.simple_paths(alive, demand.source, demand.target)
-        if {demand.source, demand.target} & state.nodes or (
-            is_parted and scenario.allow_unprotected
-        ):
+        path, backup = (
+            next((way for way in ways if way.links == links), None)
+            for links in (working.links, working.backup_links)
+        )
+        concept = "dedicated" if demand.dedicated else scenario.restoration
+        is_hit, amount = state.links & set(path.links), working.flow * demand.restored_share
+        if not (concept == "reservation" or (concept == "stub-release" and is_hit)):
+            for channel in channels(instance, path):
+                reserved[channel] += working.flow
+        for channel in channels(instance, backup) if backup and concept == "dedicated" else ():
+            reserved[channel] += amount
+        if not network.must_survive(demand, state):
             continue
+        if concept in ("dedicated", "shared-backup"):
+            alive = [backup] if backup and state.links.isdisjoint(backup.links) else []
+            choices = [alive] if is_hit and not (alive and concept == "dedicated") else []
+        else:
+            choices = [
+                network.spare_paths(replace(demand, source=source, target=target), state.links)
+                for source, target in enumeration.restoration_ends(instance, concept, path, state)
+            ]
         lost = mip.column(1.0)
-        for ends in enumeration.restoration_ends(instance, scenario.restoration, path, state):
-            columns = {detour: mip.column() for detour in enumeration.simple_paths(alive, *ends)}
-            mip.row(total([lost, *columns.values()]), working.flow * demand.restored_share / unit)
+        for detours in choices:
+            columns = {detour: mip.column() for detour in detours}
+            mip.row(total([lost, *columns.values()]), amount / unit)
             for detour, column in columns.items():
-                for link in detour.links:
-                    using[link].append(column)
-    for link, columns in using.items():
-        mip.row(total(columns), high=max(spare[link], 0.0) / unit)
-    solver = mip.highs(primal_feasibility_tolerance=1e-9)
-    solver.run()
-    return solver.getInfo().objective_function_value * unit
+                for channel in channels(instance, detour):
+                    using[channel].append(column)
+    return _least(mip, design, using, reserved, unit)
 
 
 def least_normal_loss(instance: Instance, design: Design) -> float:
@@ -95,10 +111,15 @@ def least_normal_loss(instance: Instance, design: Design) -> float:
         need = demand.value * scenario.demand_scale / unit
         mip.row(total([mip.column(1.0), *columns.values()]), need)
         for path, column in columns.items():
-            for link in path.links:
-                using[link].append(column)
-    for link in design.links:
-        mip.row(total(using[link.id]), high=link.capacity * scenario.max_utilisation / unit)
+            for channel in channels(instance, path):
+                using[channel].append(column)
+    return _least(mip, design, using, defaultdict(float), unit)
+
+
+def _least(mip: Mip, design: Design, using, reserved, unit: float) -> float:
+    usable = {link.id: link.capacity * design.scenario.max_utilisation for link in design.links}
+    for channel, columns in using.items():
+        mip.row(total(columns), high=max(usable[channel[0]] - reserved[channel], 0.0) / unit)
     solver = mip.highs(primal_feasibility_tolerance=1e-9)
     solver.run()
     return solver.getInfo().objective_function_value * unit

@@ -39,6 +39,28 @@ def test_evaluate_warns_of_capacities_that_the_equipment_does_not_give(network, 
     assert "stated capacity" in capsys.readouterr().err
 
 
+def test_evaluate_names_the_limit_and_the_next_step(network, tmp_path, capsys):
+    links = [
+        {"id": link, "design": size} for link, size in [("AB", "20"), ("BC", "15"), ("CA", "20")]
+    ]
+    (tmp_path / "design.json").write_text(json.dumps({"links": links}))
+    assert main(["evaluate", network, str(tmp_path / "design.json")]) == 0
+    text = capsys.readouterr().out
+    assert 'What runs out first: link BC, on the failure of link "AB".' in text
+    assert "The cheapest next step to carry 126.25% of this traffic costs 16" in text
+
+
+def test_evaluate_takes_the_designs_scenario_only_when_asked(network, tmp_path, capsys):
+    design = str(tmp_path / "solved.json")
+    assert main(["solve", network, "--restoration", "none", "-o", design]) == 0
+    assert main(["evaluate", network, design]) == 3
+    assert "--as-designed" in capsys.readouterr().err
+    assert main(["evaluate", network, design, "--as-designed"]) == 0
+    assert main(["evaluate", network, design, "--as-designed", "--scale", "2"]) == 3
+    assert main(["evaluate", network, equipment(tmp_path, 15), "--as-designed"]) == 2
+    assert "records no scenario" in capsys.readouterr().err
+
+
 def test_evaluate_without_time_gives_no_verdict(network, tmp_path, capsys):
     assert main(["evaluate", network, equipment(tmp_path, 15), "--time-limit", "1e-9"]) == 4
     assert "No verdict" in capsys.readouterr().err

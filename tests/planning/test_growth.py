@@ -21,6 +21,8 @@ from meshwright import (
 from meshwright.audit import audit_schedule
 from meshwright.cli.main import main
 from tests.model.sketches import sketch, traffic, with_links
+from tests.oracle.comparison import assert_claims_hold, at_most, proven_cost
+from tests.oracle.families import FAMILIES
 
 NONE, ALONE = Scenario(Restoration.NONE), Limits(threads=1)
 SIZES = Catalog(link_designs=(LinkEquipment("small", 10, 100), LinkEquipment("large", 40, 150)))
@@ -104,3 +106,11 @@ def test_the_command_takes_factors_and_matrices_and_says_what_to_buy_when(tmp_pa
     assert output.exists()
     assert main([*flags, "1,soon"]) == 2
     assert '"soon" is neither a factor nor a matrix' in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_plan(seed):
+    case = FAMILIES["growth"](seed)
+    schedule = grown(case.instance, case.plan, case.scenario)
+    assert_claims_hold(schedule, case)
+    assert at_most(proven_cost(schedule), schedule.year_by_year_cost or proven_cost(schedule))

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from dataclasses import replace
 
 from meshwright.cli import options
 from meshwright.cli.connection import add_server_arguments, connect
@@ -30,6 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop then with what is proven so far"
     )
+    parser.add_argument(
+        "--as-designed",
+        action="store_true",
+        help="take the scenario that the design records; other flags change it",
+    )
     options.add_scenario_arguments(parser)
     add_server_arguments(parser)
 
@@ -47,11 +53,17 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
         design = load_design(arguments.design, instance, print_warnings)
     if not (design.nodes or design.links or any(e.installed_capacity for e in instance.links)):
         raise refusal(source, "has no equipment, and the instance has none installed")
+    if arguments.as_designed:
+        if design.scenario is None:
+            raise refusal(
+                source, "records no scenario for --as-designed; give the scenario's flags"
+            )
+        imported = replace(imported, scenario=design.scenario)
     scenario, limits = options.scenario_from(arguments, imported), Limits(arguments.time_limit)
     if design.scenario and design.scenario != scenario and not _has_scenario_flags(arguments):
         print_warnings(
-            f"{arguments.design} was made for another scenario. Give --restoration, --failures "
-            "and its other flags to evaluate it under that one"
+            f"{arguments.design} was made for another scenario. "
+            "Add --as-designed to evaluate it under that one"
         )
 
     def work(monitor: Monitor) -> Evaluation | None:
@@ -76,7 +88,8 @@ def run(arguments: argparse.Namespace) -> ExitStatus:
 
 
 def _has_scenario_flags(arguments: argparse.Namespace) -> bool:
-    return any(getattr(arguments, flag) for flag in ("restoration", "failures", "scale"))
+    flags = "as_designed", "restoration", "failures", "scale"
+    return any(getattr(arguments, flag) for flag in flags)
 
 
 def _warn_of_stated_capacities(name: str, design: Design, evaluation: Evaluation) -> None:

@@ -6,18 +6,26 @@ import numpy as np
 
 from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.routing.problem import RoutingProblem
-from meshwright.routing.protocol import Verdict
+from meshwright.routing.protocol import Router, Verdict
+from meshwright.routing.routers import router_for
 from meshwright.routing.split.router import SplitRouter
 from meshwright_pricing.graph.shortest_paths import distances
 from meshwright_pricing.support.arrays import Floats
 
 
-def decided(check: SplitRouter, capacity: Floats) -> Verdict:
+def decided(check: Router, capacity: Floats) -> Verdict:
     """Return a routing or violated rows, and never take a check that was cut short for either."""
     verdict = check.route(capacity)
     if verdict.routing is None and not verdict.is_refuted:
         raise OutOfTimeError
     return verdict
+
+
+def examined(problem: RoutingProblem, capacity: Floats, clock: Clock) -> Verdict:
+    """Decide a problem by itself. Where some demand has no route, more capacity would not help."""
+    if not problem.is_routable:
+        return Verdict(refusal=np.zeros(len(capacity), np.bool_))
+    return decided(router_for(problem, clock), capacity)
 
 
 def minimal_conflict(
@@ -29,8 +37,10 @@ def minimal_conflict(
     """
 
     def blamed(among: Sequence[int]) -> list[int] | None:
-        rows = decided(SplitRouter(problem.with_states(among), clock), capacity).rows
-        return sorted({among[state - 1] for state in rows[0].states if state}) if rows else None
+        verdict = examined(problem.with_states(among), capacity, clock)
+        if verdict.rows:
+            return sorted({among[state - 1] for state in verdict.rows[0].states if state})
+        return None if verdict.routing else list(among)
 
     conflict = blamed(states)
     if conflict is None:

@@ -84,6 +84,6 @@ def matrix_cases(
         alone, _ = period_question(instance, scenario, GrowthPlan(), Period(matrix=name))
         alone = replace(alone, matrices=())
         own = name_failures(alone, scenario, routed.get(name, unrouted))
-        broken = () if name else breakages
+        broken = [breakage for breakage in breakages if breakage.matrix == name]
         loads = design_loads(alone, own)
         yield Case(name or "Base traffic", alone, scenario, own, traffic, loads, broken)

@@ -1,16 +1,14 @@
 """What the page of a design or an evaluation says."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from meshwright.model.concepts import concept_for
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Evaluation
-from meshwright.model.failures import FailureState, failure_states
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind
-from meshwright.report import tables, verdicts, wording
+from meshwright.report import margins, tables, verdicts, wording
 from meshwright.report.cases import matrix_cases
 from meshwright.report.drawing import draw
 from meshwright.report.explorer import explorer_data
@@ -18,7 +16,8 @@ from meshwright.report.latency import latencies
 from meshwright.report.loads import design_loads
 from meshwright.report.names import Names
 from meshwright.report.outages import name_failures, worst_first, worth_showing
-from meshwright.report.survival import cut_offs, felt_states, telling
+from meshwright.report.purchases import purchases
+from meshwright.report.survival import cut_offs, felt_breakages, felt_states, telling
 
 _MOST_ROWS_OF_PAIRS = 20
 
@@ -35,7 +34,7 @@ def network_context(
     equipped = design.found or evaluation is not None
     states = felt_states(instance, design) if equipped else []
     if evaluation:
-        evaluation = _as_felt(instance, evaluation, states)
+        evaluation = replace(evaluation, breakages=tuple(felt_breakages(instance, evaluation)))
     cases = list(matrix_cases(instance, design, evaluation.breakages if evaluation else ()))
     loads = (evaluation and evaluation.link_loads) or design_loads(instance, design)
     links = tables.link_rows(instance, design, loads)
@@ -49,6 +48,7 @@ def network_context(
     return {
         "design": design,
         "evaluation": evaluation,
+        **(_outlook(instance, evaluation, names) if evaluation else {}),
         "equipped": equipped,
         "sound": evaluation.survives if evaluation else design.found,
         "upgrade": equipped and scenario.existing is not None,
@@ -79,13 +79,14 @@ def network_context(
     }
 
 
-def _as_felt(
-    instance: Instance, evaluation: Evaluation, states: Sequence[FailureState]
-) -> Evaluation:
-    """Sort the breakages, and drop any that only repeats another with an unbuilt link added."""
-    assert evaluation.design is not None and evaluation.design.scenario is not None
-    unfelt = {state.name for state in failure_states(instance, evaluation.design.scenario)}
-    unfelt -= {state.name for state in states}
-    felt = [breakage for breakage in evaluation.breakages if breakage.name not in unfelt]
-    breakages = sorted(felt or evaluation.breakages, key=lambda breakage: -breakage.lost)
-    return replace(evaluation, breakages=tuple(breakages))
+def _outlook(instance: Instance, evaluation: Evaluation, names: Names) -> dict[str, Any]:
+    step = evaluation.next_step
+    sentences = [
+        margins.what_runs_out(evaluation, names),
+        margins.best_routing(evaluation),
+        margins.next_step(evaluation, instance.currency),
+    ]
+    return {
+        "outlook": list(filter(None, sentences)),
+        "next_purchases": purchases(instance, Design(changes=step.changes if step else ())),
+    }

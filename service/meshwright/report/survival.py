@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from meshwright.audit import link_capacities
 from meshwright.model.design import Design
+from meshwright.model.evaluation import Breakage, Evaluation
 from meshwright.model.failures import FailureState, failure_states
 from meshwright.model.instance import Instance
 from meshwright.model.traffic import traffic_matrices
@@ -45,6 +46,16 @@ def felt_states(instance: Instance, *designs: Design) -> list[FailureState]:
         for state in (failure_states(instance, scenario) if scenario else ())
         if (built.issuperset(state.links) if is_pair(state) else not built.isdisjoint(state.links))
     ]
+
+
+def felt_breakages(instance: Instance, evaluation: Evaluation) -> list[Breakage]:
+    """Return the breakages, the worst first, without those of states that cannot happen."""
+    design, unfelt = evaluation.design, set[str]()
+    if design and design.scenario and evaluation.breakages:
+        unfelt = {state.name for state in failure_states(instance, design.scenario)}
+        unfelt -= {state.name for state in felt_states(instance, design)}
+    felt = [breakage for breakage in evaluation.breakages if breakage.name not in unfelt]
+    return sorted(felt or evaluation.breakages, key=lambda breakage: -breakage.lost)
 
 
 def cut_offs(instance: Instance, design: Design) -> list[CutOff]:

@@ -101,6 +101,9 @@ def evaluation_verdict(evaluation: Evaluation) -> Verdict:
         # Rounded down, so that the stated traffic does fit.
         fits = amount(math.floor(round(evaluation.growth_factor * 1000, 3)) / 10)
         growth = f"It has room for {fits}% of this traffic."
+        if evaluation.growth_is_upper_bound:
+            most = amount(math.ceil(round(evaluation.growth_factor * 1000, 3)) / 10)
+            growth = f"It has room for at most {most}% of this traffic, were that free to split."
     if evaluation.survives:
         return Verdict("good", "This network survives", growth or "Nothing limits its growth.")
     causes = []

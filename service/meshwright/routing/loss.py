@@ -1,34 +1,33 @@
 """The most traffic that fits into one state's capacity: a path LP with generated columns."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from meshwright.accounting.clock import Clock
+from meshwright.accounting.clock import Clock, OutOfTimeError
 from meshwright.model.errors import SolverFaultError
+from meshwright.routing.graph import Arcs, Numbering
+from meshwright.routing.legs import Leg, LegSearch
+from meshwright_pricing.graph.network import Graph
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
 
-Route = tuple[int, ...]
-
 _TOLERANCE = 1e-10
-"""Of the LP, relative to the largest consignment."""
+"""Of the LP, relative to the largest request."""
+_NO_PRICE = 1e-7
 _PER_HOP = 1e-9
-"""Added to each link's price, so that of equally cheap ways a short and simple one is taken."""
+"""Added to each arc's price, so that of equally cheap paths a short and simple one is taken."""
+_SMALLEST_CIRCUIT = 1e-6
+"""Relative to the largest request. The MIP would not see a smaller one, which may so split."""
+_MOST_NODES, _OTHER_PATHS = 200, 6
+"""The MIP of whole circuits searches so many nodes, with up to so many more paths for each leg."""
+
+Routes = dict[Leg, dict[Arcs, float]]
 
 
-class Leg(NamedTuple):
-    """A way to be found between two nodes: of at most `hops` links (0: any), or the `fixed` one."""
-
-    source: int
-    target: int
-    hops: int = 0
-    fixed: Route | None = None
-
-
-class Consignment(NamedTuple):
+class Request(NamedTuple):
     """Traffic that arrives only as far as each of its legs carries it."""
 
     amount: float
@@ -36,56 +35,113 @@ class Consignment(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Carriage:
-    """How much of each consignment arrives, and over which routes.
+class MaximumFlow:
+    """How much of each request arrives, and over which paths.
 
-    The bottlenecks are full, and lost traffic cannot get past them all.
+    The bottlenecks are links that are full, and lost traffic cannot get past them all.
     """
 
     carried: list[float]
-    routes: dict[Leg, dict[Route, float]]
+    routes: Routes
     bottlenecks: list[int]
 
 
-def carry_most(
-    ends: Ints, live: Flags, spare: Floats, consignments: Sequence[Consignment], clock: Clock
-) -> Carriage | None:
-    """Carry as much as the spare capacity of the live links allows; None if the clock stops."""
-    if not consignments:
-        return Carriage([], {}, [])
-    legs = list(dict.fromkeys(leg for each in consignments for leg in each.legs))
-    unit = max(each.amount for each in consignments)
-    program = _Program(legs, consignments, spare, unit)
-    program.add(list(_cheapest(ends, np.where(live & (spare > 0), 1.0, np.inf), legs)))
-    # Known without the LP, whose tolerance would hide the loss of a very small consignment.
+def maximum_flow(
+    numbering: Numbering,
+    graph: Graph,
+    alive: Flags,
+    spare: Floats,
+    requests: Sequence[Request],
+    clock: Clock,
+) -> MaximumFlow:
+    """Carry as much as the channels' spare capacity allows, over the links that are alive.
+
+    In whole circuits, the flow is the largest that a short search finds.
+
+    Raises:
+        OutOfTimeError: If the clock stops.
+    """
+    if not requests:
+        return MaximumFlow([], {}, [])
+    legs = list(dict.fromkeys(leg for each in requests for leg in each.legs))
+    is_alive, hops = np.repeat(alive, 2), np.ones(len(graph.head))
+    program = _Program(legs, requests, graph.channel, spare.clip(min=0.0))
+    with_room = LegSearch(numbering, graph, is_alive & (spare[graph.channel] > 0), legs)
+    program.add(list(with_room.cheapest(hops)))
+    # Known without the LP, whose tolerance would hide the loss of a very small request.
     passable = {leg for leg, _ in program.columns}
+    search = LegSearch(numbering, graph, is_alive, legs)
+    price = _add_paths_while_they_pay(program, search, graph, clock)
+    is_full = price > _NO_PRICE
+    if circuits := [leg for leg in legs if leg.circuit]:
+        program.add(list(_other_paths(numbering, graph, is_alive, spare, circuits)))
+        program.make_whole(clock)
+    flows, routes = program.flows()
+    carried = [
+        min(max(flow, 0.0), each.amount) if passable.issuperset(each.legs) else 0.0
+        for flow, each in zip(flows, requests, strict=True)
+    ]
+    if circuits:
+        pairs = zip(requests, carried, strict=True)
+        short = {
+            leg for each, flow in pairs if flow < each.amount * (1 - _NO_PRICE) for leg in each.legs
+        }
+        is_full |= _too_full_for_circuits(search, graph, spare, routes, short)
+    return MaximumFlow(carried, routes, np.unique(graph.link_of[is_full]).tolist())
+
+
+def _add_paths_while_they_pay(
+    program: "_Program", search: LegSearch, graph: Graph, clock: Clock
+) -> Floats:
+    """Solve the LP over all paths, and return the dual prices of the channels."""
     while not clock.stopped:
-        flows, price, worth = program.solve()
+        price, worth = program.solve()
+        by_arc = price[graph.channel]
         better = [
-            (leg, route)
-            for leg, route in _cheapest(ends, np.where(live, price + _PER_HOP, np.inf), legs)
-            if price[list(route)].sum() < worth[leg] - 1e-7 and (leg, route) not in program.columns
+            (leg, path)
+            for leg, path in search.cheapest(by_arc + _PER_HOP)
+            if by_arc[list(path)].sum() < worth[leg] - _NO_PRICE
         ]
-        if better:
-            program.add(better)
-            continue
-        routes: dict[Leg, dict[Route, float]] = defaultdict(dict)
-        for (leg, route), column in program.columns.items():
-            if flows[column] > 0:
-                routes[leg][route] = flows[column] * unit
-        carried = [
-            min(max(flow * unit, 0.0), each.amount) if passable.issuperset(each.legs) else 0.0
-            for flow, each in zip(flows, consignments, strict=False)
-        ]
-        return Carriage(carried, dict(routes), np.flatnonzero(price > 1e-7).tolist())
-    return None
+        if not program.add(better):
+            return price
+    raise OutOfTimeError
+
+
+def _other_paths(
+    numbering: Numbering, graph: Graph, is_alive: Flags, spare: Floats, legs: Sequence[Leg]
+) -> Iterator[tuple[Leg, Arcs]]:
+    """Yield paths with room for a circuit, each shy of the arcs of those before."""
+    for leg in legs:
+        has_room = spare[graph.channel] >= leg.circuit * (1 - _TOLERANCE)
+        search = LegSearch(numbering, graph, is_alive & has_room, [leg])
+        price = np.ones(len(graph.head))
+        for _ in range(_OTHER_PATHS):
+            for _, path in search.cheapest(price):
+                price[list(path)] *= 3
+                yield leg, path
+
+
+def _too_full_for_circuits(
+    search: LegSearch, graph: Graph, spare: Floats, routes: Routes, short: set[Leg]
+) -> Flags:
+    """Return the channels that lack room for a circuit on the emptiest paths of these legs."""
+    left, is_full = spare.copy(), np.zeros(len(spare), np.bool_)
+    for own in routes.values():
+        for path, flow in own.items():
+            left[graph.channel[list(path)]] -= flow
+    for size in {leg.circuit for leg in short}:
+        lacks_room = left[graph.channel] < size * (1 - _NO_PRICE)
+        for leg, path in search.cheapest(lacks_room + _NO_PRICE):
+            if leg in short and leg.circuit == size:
+                is_full[graph.channel[[arc for arc in path if lacks_room[arc]]]] = True
+    return is_full
 
 
 class _Program:
-    """A row for each link, then one for each leg; a column for each consignment, then routes."""
+    """A row for each channel, then one for each leg; a column for each request, then paths."""
 
     def __init__(
-        self, legs: Sequence[Leg], consignments: Sequence[Consignment], spare: Floats, unit: float
+        self, legs: Sequence[Leg], requests: Sequence[Request], channel: Ints, spare: Floats
     ) -> None:
         import highspy  # Slow to import, and equipment that survives never needs it.
 
@@ -93,33 +149,71 @@ class _Program:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
-        self._links = len(spare)
+        self._channel, self._channels, self._requests = channel.tolist(), len(spare), len(requests)
+        self._unit = unit = max(each.amount for each in requests)
         self._row = {leg: len(spare) + index for index, leg in enumerate(legs)}
-        self.columns: dict[tuple[Leg, Route], int] = {}
-        limits = np.concatenate([np.maximum(spare, 0.0) / unit, np.zeros(len(legs))])
-        unbounded, none = np.full(len(limits), -np.inf), np.zeros(0, np.int32)
-        self._highs.addRows(len(limits), unbounded, limits, 0, none, none, np.zeros(0))
-        entries = [{self._row[leg]: 1.0 for leg in each.legs} for each in consignments]
-        self._add_columns(-1.0, [each.amount / unit for each in consignments], entries)
+        self.columns: dict[tuple[Leg, Arcs], int] = {}
+        self._whole: list[int] = []
+        lower = np.append(np.full(len(spare), -np.inf), np.zeros(len(legs)))
+        upper, none = np.append(spare / unit, np.zeros(len(legs))), np.zeros(0, np.int32)
+        self._highs.addRows(len(upper), lower, upper, 0, none, none, np.zeros(0))
+        entries = [Counter(self._row[leg] for leg in each.legs) for each in requests]
+        self._add_columns(-1.0, [each.amount / unit for each in requests], entries)
 
-    def add(self, routes: Sequence[tuple[Leg, Route]]) -> None:
-        first = self._highs.getNumCol()
-        self.columns |= {key: first + index for index, key in enumerate(routes)}
-        entries = [dict.fromkeys(route, 1.0) | {self._row[leg]: -1.0} for leg, route in routes]
-        self._add_columns(0.0, [np.inf] * len(routes), entries)
+    def add(self, paths: Sequence[tuple[Leg, Arcs]]) -> bool:
+        """Add those that are new, and tell whether there were any."""
+        entries = []
+        for leg, path in paths:
+            if (leg, path) not in self.columns:
+                self.columns[leg, path] = self._requests + len(self.columns)
+                size = self._circuit(leg) or 1.0
+                entries.append({self._channel[arc]: size for arc in path} | {self._row[leg]: -size})
+        if entries:
+            self._add_columns(0.0, [np.inf] * len(entries), entries)
+        return bool(entries)
 
-    def solve(self) -> tuple[list[float], Floats, dict[Leg, float]]:
-        """Return the columns' values, and what a unit more on each link and leg would carry."""
+    def solve(self) -> tuple[Floats, dict[Leg, float]]:
+        """Return what a unit more on each channel and leg would carry."""
         self._highs.run()
         if (status := self._highs.getModelStatus()) != self._optimal:
             raise SolverFaultError(f"the LP of lost traffic ended with {status}")
-        solution = self._highs.getSolution()
-        duals = np.maximum(-np.array(solution.row_dual), 0.0)
-        worth = dict(zip(self._row, duals[self._links :].tolist(), strict=True))
-        return solution.col_value, duals[: self._links], worth
+        duals = np.maximum(-np.array(self._highs.getSolution().row_dual), 0.0)
+        worth = dict(zip(self._row, duals[self._channels :].tolist(), strict=True))
+        return duals[: self._channels], worth
+
+    def make_whole(self, clock: Clock) -> None:
+        """Solve once more, in whole circuits."""
+        highs = self._highs
+        self._whole = [column for (leg, _), column in self.columns.items() if self._circuit(leg)]
+        count = len(self._whole)
+        highs.changeColsIntegrality(
+            count, np.array(self._whole, np.int32), np.ones(count, np.uint8)
+        )
+        highs.setOptionValue("mip_max_nodes", _MOST_NODES)
+        highs.setOptionValue("mip_feasibility_tolerance", _NO_PRICE)
+        if (seconds := clock.seconds_left) is not None:
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
+        highs.run()
+        if clock.stopped or not highs.getSolution().value_valid:
+            raise OutOfTimeError
+
+    def flows(self) -> tuple[list[float], Routes]:
+        """Return what each request gets, and the paths of each leg."""
+        values = np.array(self._highs.getSolution().col_value)
+        values[self._whole] = values[self._whole].round()
+        routes: Routes = defaultdict(dict)
+        for (leg, path), column in self.columns.items():
+            if (value := float(values[column])) > 0:
+                routes[leg][path] = value * (leg.circuit if self._circuit(leg) else self._unit)
+        return (values[: self._requests] * self._unit).tolist(), dict(routes)
+
+    def _circuit(self, leg: Leg) -> float:
+        """Return what a leg's columns count in, or 0 if its flows may be of any size."""
+        size = leg.circuit / self._unit
+        return size if size >= _SMALLEST_CIRCUIT else 0.0
 
     def _add_columns(
-        self, cost: float, upper: Sequence[float], entries: Sequence[dict[int, float]]
+        self, cost: float, upper: Sequence[float], entries: Sequence[Mapping[int, float]]
     ) -> None:
         starts = np.cumsum([0, *map(len, entries)], dtype=np.int32)
         self._highs.addCols(
@@ -132,36 +226,3 @@ class _Program:
             np.array([row for column in entries for row in column], np.int32),
             np.array([value for column in entries for value in column.values()], np.float64),
         )
-
-
-def _cheapest(ends: Ints, price: Floats, legs: Sequence[Leg]) -> Iterator[tuple[Leg, Route]]:
-    """Yield the cheapest route of each leg that has one: Bellman-Ford, for all sources at once."""
-    sources = {source: row for row, source in enumerate({leg.source for leg in legs})}
-    nodes = 1 + max(int(ends.max(initial=0)), *(max(leg.source, leg.target) for leg in legs))
-    links = np.tile(np.flatnonzero(price < np.inf), 2)
-    tails, heads = ends[links[: len(links) // 2]].T.ravel(), ends[links].sum(axis=1)
-    heads -= tails
-    distance = np.full((len(sources), nodes), np.inf)
-    distance[np.arange(len(sources)), list(sources)] = 0.0
-    last_arcs = []  # [hops - 1][source, node]; -1 where fewer links are as cheap
-    while True:
-        onward = distance[:, tails] + price[links]
-        rows, arcs = np.nonzero(onward < distance[:, heads])
-        if not len(arcs):
-            break
-        np.minimum.at(distance, (rows, heads[arcs]), onward[rows, arcs])
-        is_best = onward[rows, arcs] == distance[rows, heads[arcs]]
-        last_arcs.append(np.full(distance.shape, -1))
-        last_arcs[-1][rows[is_best], heads[arcs[is_best]]] = arcs[is_best]
-    for leg in legs:
-        if leg.fixed is not None:
-            if leg.fixed and price[list(leg.fixed)].sum() < np.inf:
-                yield leg, leg.fixed
-            continue
-        node, route = leg.target, []
-        for last_arc in reversed(last_arcs[: leg.hops or None]):
-            if (arc := last_arc[sources[leg.source], node]) >= 0:
-                route.append(int(links[arc]))
-                node = tails[arc]
-        if route:
-            yield leg, tuple(route[::-1])

@@ -33,12 +33,20 @@ class Evaluation(_message.Message):
     WORKING_ROUTING_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
     EQUIPMENT_FAULTS_FIELD_NUMBER: _builtins.int
+    GROWTH_IS_UPPER_BOUND_FIELD_NUMBER: _builtins.int
+    GROWTH_LIMIT_FIELD_NUMBER: _builtins.int
+    NEXT_STEP_FIELD_NUMBER: _builtins.int
+    SPLIT_GROWTH_FACTOR_FIELD_NUMBER: _builtins.int
     survives: _builtins.bool
     """All traffic is carried in normal operation and restored in every failure state."""
     growth_factor: _builtins.float
     """All traffic fits when multiplied by this factor. Absent: nothing limits it."""
     working_routing: _builtins.str
     """In words, the working routing under which losses are counted."""
+    growth_is_upper_bound: _builtins.bool
+    """Under integer and single-path routing, growth factors are those of traffic that splits freely."""
+    split_growth_factor: _builtins.float
+    """Under ROUTING_ECMP, the growth factor of the best routing. Absent: not known."""
     @_builtins.property
     def design(self) -> _design_pb2.Design:
         """The equipment, its cost, the scenario and the routing that the figures refer to."""
@@ -59,6 +67,14 @@ class Evaluation(_message.Message):
     def equipment_faults(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Equipment rules that are broken, such as too few interfaces, in words."""
 
+    @_builtins.property
+    def growth_limit(self) -> Global___GrowthLimit:
+        """What limits the growth factor. Absent: there is no traffic, or more capacity would not help."""
+
+    @_builtins.property
+    def next_step(self) -> Global___NextStep:
+        """The next upgrade. Absent: there is no traffic, no time was left, or the network is very large."""
+
     def __init__(
         self,
         *,
@@ -70,16 +86,101 @@ class Evaluation(_message.Message):
         working_routing: _builtins.str = ...,
         conflict: _abc.Iterable[_builtins.str] | None = ...,
         equipment_faults: _abc.Iterable[_builtins.str] | None = ...,
+        growth_is_upper_bound: _builtins.bool = ...,
+        growth_limit: Global___GrowthLimit | None = ...,
+        next_step: Global___NextStep | None = ...,
+        split_growth_factor: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "design", b"design", "growth_factor", b"growth_factor"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "_split_growth_factor", b"_split_growth_factor", "design", b"design", "growth_factor", b"growth_factor", "growth_limit", b"growth_limit", "next_step", b"next_step", "split_growth_factor", b"split_growth_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "breakages", b"breakages", "conflict", b"conflict", "design", b"design", "equipment_faults", b"equipment_faults", "growth_factor", b"growth_factor", "link_loads", b"link_loads", "survives", b"survives", "working_routing", b"working_routing"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "_split_growth_factor", b"_split_growth_factor", "breakages", b"breakages", "conflict", b"conflict", "design", b"design", "equipment_faults", b"equipment_faults", "growth_factor", b"growth_factor", "growth_is_upper_bound", b"growth_is_upper_bound", "growth_limit", b"growth_limit", "link_loads", b"link_loads", "next_step", b"next_step", "split_growth_factor", b"split_growth_factor", "survives", b"survives", "working_routing", b"working_routing"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__growth_factor: _TypeAlias = _typing.Literal["growth_factor"]  # noqa: Y015
+    _WhichOneofArgType__growth_factor: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor"]  # noqa: Y015
+    _WhichOneofReturnType__split_growth_factor: _TypeAlias = _typing.Literal["split_growth_factor"]  # noqa: Y015
+    _WhichOneofArgType__split_growth_factor: _TypeAlias = _typing.Literal["_split_growth_factor", b"_split_growth_factor"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__growth_factor) -> _WhichOneofReturnType__growth_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__split_growth_factor) -> _WhichOneofReturnType__split_growth_factor | None: ...
+
+Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
+
+@_typing.final
+class GrowthLimit(_message.Message):
+    """What runs out first as traffic grows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINKS_FIELD_NUMBER: _builtins.int
+    FAILURES_FIELD_NUMBER: _builtins.int
+    MATRIX_FIELD_NUMBER: _builtins.int
+    matrix: _builtins.str
+    """The id of the traffic matrix. Empty: the demands' own values."""
+    @_builtins.property
+    def links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the links that are full together. At a growth factor of 0 they are not built."""
+
+    @_builtins.property
+    def failures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The names of the failure states that fill them. Empty: normal operation does."""
+
+    def __init__(
+        self,
+        *,
+        links: _abc.Iterable[_builtins.str] | None = ...,
+        failures: _abc.Iterable[_builtins.str] | None = ...,
+        matrix: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["failures", b"failures", "links", b"links", "matrix", b"matrix"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GrowthLimit: _TypeAlias = GrowthLimit  # noqa: Y015
+
+@_typing.final
+class NextStep(_message.Message):
+    """The cheapest purchase that a short search finds to survive, or to carry 1% more than fits now."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATUS_FIELD_NUMBER: _builtins.int
+    TRAFFIC_FACTOR_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    GROWTH_FACTOR_FIELD_NUMBER: _builtins.int
+    status: _design_pb2.Status.ValueType
+    """What is known. With STATUS_OPTIMAL, no purchase that does it is cheaper."""
+    traffic_factor: _builtins.float
+    """The factor on the traffic that it is to carry."""
+    cost: _builtins.float
+    """What is bought, in currency, without routing costs."""
+    growth_factor: _builtins.float
+    """The growth factor after it. Absent: not known."""
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[_design_pb2.Change]:
+        """What to add and remove."""
+
+    def __init__(
+        self,
+        *,
+        status: _design_pb2.Status.ValueType = ...,
+        traffic_factor: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        changes: _abc.Iterable[_design_pb2.Change] | None = ...,
+        growth_factor: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "growth_factor", b"growth_factor"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor", "changes", b"changes", "cost", b"cost", "growth_factor", b"growth_factor", "status", b"status", "traffic_factor", b"traffic_factor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__growth_factor: _TypeAlias = _typing.Literal["growth_factor"]  # noqa: Y015
     _WhichOneofArgType__growth_factor: _TypeAlias = _typing.Literal["_growth_factor", b"_growth_factor"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__growth_factor) -> _WhichOneofReturnType__growth_factor | None: ...
 
-Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
+Global___NextStep: _TypeAlias = NextStep  # noqa: Y015
 
 @_typing.final
 class LinkLoad(_message.Message):
@@ -131,10 +232,13 @@ class Breakage(_message.Message):
     LOST_FIELD_NUMBER: _builtins.int
     DEMANDS_FIELD_NUMBER: _builtins.int
     BOTTLENECKS_FIELD_NUMBER: _builtins.int
+    MATRIX_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The failure state's name. Empty for normal operation."""
     lost: _builtins.float
     """Traffic that should be carried and is not, in traffic units."""
+    matrix: _builtins.str
+    """The id of the traffic matrix. Empty: the demands' own values."""
     @_builtins.property
     def failed_links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The ids of the links that are down."""
@@ -160,10 +264,11 @@ class Breakage(_message.Message):
         lost: _builtins.float = ...,
         demands: _abc.Iterable[Global___LostTraffic] | None = ...,
         bottlenecks: _abc.Iterable[_builtins.str] | None = ...,
+        matrix: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottlenecks", b"bottlenecks", "demands", b"demands", "failed_links", b"failed_links", "failed_nodes", b"failed_nodes", "lost", b"lost", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bottlenecks", b"bottlenecks", "demands", b"demands", "failed_links", b"failed_links", "failed_nodes", b"failed_nodes", "lost", b"lost", "matrix", b"matrix", "name", b"name"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from meshwright_client.v1 import design_pb2 as meshwright_dot_v1_dot_design__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1emeshwright/v1/evaluation.proto\x12\rmeshwright.v1\x1a\x1ameshwright/v1/design.proto\"\x91\x02\n\nEvaluation\x12\x10\n\x08survives\x18\x01 \x01(\x08\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x1a\n\rgrowth_factor\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12+\n\nlink_loads\x18\x04 \x03(\x0b\x32\x17.meshwright.v1.LinkLoad\x12*\n\tbreakages\x18\x05 \x03(\x0b\x32\x17.meshwright.v1.Breakage\x12\x17\n\x0fworking_routing\x18\x06 \x01(\t\x12\x10\n\x08\x63onflict\x18\x07 \x03(\t\x12\x18\n\x10\x65quipment_faults\x18\x08 \x03(\tB\x10\n\x0e_growth_factor\"k\n\x08LinkLoad\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61pacity\x18\x02 \x01(\x01\x12\x14\n\x0cworking_load\x18\x03 \x01(\x01\x12\x12\n\nworst_load\x18\x04 \x01(\x01\x12\x15\n\rworst_failure\x18\x05 \x01(\t\"\x94\x01\n\x08\x42reakage\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x0c\x66\x61iled_links\x18\x02 \x03(\t\x12\x14\n\x0c\x66\x61iled_nodes\x18\x03 \x03(\t\x12\x0c\n\x04lost\x18\x04 \x01(\x01\x12+\n\x07\x64\x65mands\x18\x05 \x03(\x0b\x32\x1a.meshwright.v1.LostTraffic\x12\x13\n\x0b\x62ottlenecks\x18\x06 \x03(\t\"+\n\x0bLostTraffic\x12\x0e\n\x06\x64\x65mand\x18\x01 \x01(\t\x12\x0c\n\x04lost\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1emeshwright/v1/evaluation.proto\x12\rmeshwright.v1\x1a\x1ameshwright/v1/design.proto\"\xc8\x03\n\nEvaluation\x12\x10\n\x08survives\x18\x01 \x01(\x08\x12%\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x15.meshwright.v1.Design\x12\x1a\n\rgrowth_factor\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12+\n\nlink_loads\x18\x04 \x03(\x0b\x32\x17.meshwright.v1.LinkLoad\x12*\n\tbreakages\x18\x05 \x03(\x0b\x32\x17.meshwright.v1.Breakage\x12\x17\n\x0fworking_routing\x18\x06 \x01(\t\x12\x10\n\x08\x63onflict\x18\x07 \x03(\t\x12\x18\n\x10\x65quipment_faults\x18\x08 \x03(\t\x12\x1d\n\x15growth_is_upper_bound\x18\t \x01(\x08\x12\x30\n\x0cgrowth_limit\x18\n \x01(\x0b\x32\x1a.meshwright.v1.GrowthLimit\x12*\n\tnext_step\x18\x0b \x01(\x0b\x32\x17.meshwright.v1.NextStep\x12 \n\x13split_growth_factor\x18\x0c \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_growth_factorB\x16\n\x14_split_growth_factor\">\n\x0bGrowthLimit\x12\r\n\x05links\x18\x01 \x03(\t\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\t\x12\x0e\n\x06matrix\x18\x03 \x01(\t\"\xad\x01\n\x08NextStep\x12%\n\x06status\x18\x01 \x01(\x0e\x32\x15.meshwright.v1.Status\x12\x16\n\x0etraffic_factor\x18\x02 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12&\n\x07\x63hanges\x18\x04 \x03(\x0b\x32\x15.meshwright.v1.Change\x12\x1a\n\rgrowth_factor\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x10\n\x0e_growth_factor\"k\n\x08LinkLoad\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61pacity\x18\x02 \x01(\x01\x12\x14\n\x0cworking_load\x18\x03 \x01(\x01\x12\x12\n\nworst_load\x18\x04 \x01(\x01\x12\x15\n\rworst_failure\x18\x05 \x01(\t\"\xa4\x01\n\x08\x42reakage\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x14\n\x0c\x66\x61iled_links\x18\x02 \x03(\t\x12\x14\n\x0c\x66\x61iled_nodes\x18\x03 \x03(\t\x12\x0c\n\x04lost\x18\x04 \x01(\x01\x12+\n\x07\x64\x65mands\x18\x05 \x03(\x0b\x32\x1a.meshwright.v1.LostTraffic\x12\x13\n\x0b\x62ottlenecks\x18\x06 \x03(\t\x12\x0e\n\x06matrix\x18\x07 \x01(\t\"+\n\x0bLostTraffic\x12\x0e\n\x06\x64\x65mand\x18\x01 \x01(\t\x12\x0c\n\x04lost\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,11 +33,15 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'meshwright.v1.evaluation_pb
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_EVALUATION']._serialized_start=78
-  _globals['_EVALUATION']._serialized_end=351
-  _globals['_LINKLOAD']._serialized_start=353
-  _globals['_LINKLOAD']._serialized_end=460
-  _globals['_BREAKAGE']._serialized_start=463
-  _globals['_BREAKAGE']._serialized_end=611
-  _globals['_LOSTTRAFFIC']._serialized_start=613
-  _globals['_LOSTTRAFFIC']._serialized_end=656
+  _globals['_EVALUATION']._serialized_end=534
+  _globals['_GROWTHLIMIT']._serialized_start=536
+  _globals['_GROWTHLIMIT']._serialized_end=598
+  _globals['_NEXTSTEP']._serialized_start=601
+  _globals['_NEXTSTEP']._serialized_end=774
+  _globals['_LINKLOAD']._serialized_start=776
+  _globals['_LINKLOAD']._serialized_end=883
+  _globals['_BREAKAGE']._serialized_start=886
+  _globals['_BREAKAGE']._serialized_end=1050
+  _globals['_LOSTTRAFFIC']._serialized_start=1052
+  _globals['_LOSTTRAFFIC']._serialized_end=1095
 # @@protoc_insertion_point(module_scope)

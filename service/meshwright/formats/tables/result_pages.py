@@ -71,6 +71,7 @@ def _evaluation(evaluation: Evaluation, instance: Instance) -> Iterator[Page]:
     figures: list[Figure] = [
         ("survives", evaluation.survives),
         ("growth_factor", evaluation.growth_factor),
+        *_outlook(evaluation),
         ("cost", design.cost),
         ("working_routing", evaluation.working_routing),
         *(("conflict", failure) for failure in evaluation.conflict),
@@ -79,6 +80,7 @@ def _evaluation(evaluation: Evaluation, instance: Instance) -> Iterator[Page]:
     breakages: list[Record] = [
         {
             "failure": broken.name or "normal operation",
+            "matrix": broken.matrix,
             "lost": broken.lost,
             "demands": "; ".join(f"{loss.demand}: {loss.lost:g}" for loss in broken.demands),
             "bottlenecks": "; ".join(broken.bottlenecks),
@@ -86,11 +88,31 @@ def _evaluation(evaluation: Evaluation, instance: Instance) -> Iterator[Page]:
         for broken in evaluation.breakages
     ]
     yield summary_page([*figures, *question_figures(design)], instance)
-    yield page("Breakages", "failure lost demands bottlenecks", breakages)
+    yield page("Breakages", "failure matrix? lost demands bottlenecks", breakages)
     yield design_pages.equipment_page("Equipment", design.equipment)
     yield replace(links_page(evaluation, instance), main=True)
     yield from design_pages.routing_pages(design, instance)
     yield from design_pages.upgrade_pages(design)
+
+
+def _outlook(evaluation: Evaluation) -> Iterator[Figure]:
+    if evaluation.growth_is_upper_bound:
+        yield "growth_is_upper_bound", True
+    if evaluation.split_growth_factor is not None:
+        yield "split_growth_factor", evaluation.split_growth_factor
+    if limit := evaluation.growth_limit:
+        yield from (("limiting_link", link) for link in limit.links)
+        yield from (("limiting_failure", name) for name in limit.failures or ["normal operation"])
+        yield from [("limiting_matrix", limit.matrix)] * bool(limit.matrix)
+    if step := evaluation.next_step:
+        yield "next_step_status", step.status.value
+        yield "next_step_traffic_factor", step.traffic_factor
+    if step and step.changes:
+        yield "next_step_cost", step.cost
+        yield "next_step_growth_factor", step.growth_factor
+        for change in step.changes:
+            count, item = change.amount or change.after - change.before, change.id or change.kind
+            yield "next_step_change", f"{change.place}: {count:+g} {item}"
 
 
 def _study(study: Study, instance: Instance) -> list[Page]:

@@ -131,14 +131,25 @@ class Simulation:
 
         Each arc lets its `passing` share through. Of two directions, the worse one counts.
         """
-        outages, alive = self._outages, np.ones(len(up), np.bool_)
-        alive[outages.dead[slice(*outages.first_dead[state : state + 2])]] = False
-        down = outages.down[slice(*outages.first_down[state : state + 2])]
-        delivered = self._delivered(up & alive, passing)
-        is_excused = np.isin(self._ways[0], down).any(axis=1)
+        delivered = self._delivered(up & self._alive(state), passing)
+        is_excused = self._is_down(state)
         if state and self._gives_up and not delivered.all():
-            is_excused |= self._delivered(alive, np.ones(len(passing))) == 0
+            is_excused |= self.parted(state)
         return np.where(is_excused, 0.0, 1 - delivered)
+
+    def parted(self, state: int) -> Flags:
+        """Return the pairs with live ends that have no path in the state, whatever is built."""
+        delivered = self._delivered(self._alive(state), np.ones(len(self._metric)))
+        return np.array((delivered == 0) & ~self._is_down(state))
+
+    def _alive(self, state: int) -> Flags:
+        outages, alive = self._outages, np.ones(len(self._metric) // 2, np.bool_)
+        alive[outages.dead[slice(*outages.first_dead[state : state + 2])]] = False
+        return alive
+
+    def _is_down(self, state: int) -> Flags:
+        down = self._outages.down[slice(*self._outages.first_down[state : state + 2])]
+        return np.isin(self._ways[0][:, 0], down) | np.isin(self._ways[0][:, 1], down)
 
     def _delivered(self, up: Flags, passing: Floats) -> Floats:
         shares = np.zeros(self._sent.shape[1:])

@@ -4,7 +4,7 @@
 
 import type { GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
 import { fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Design } from "./design_pb.js";
+import type { Change, Design, Status } from "./design_pb.js";
 import { file_meshwright_v1_design } from "./design_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file meshwright/v1/evaluation.proto.
  */
 export const file_meshwright_v1_evaluation: GenFile = /*@__PURE__*/
-  fileDesc("Ch5tZXNod3JpZ2h0L3YxL2V2YWx1YXRpb24ucHJvdG8SDW1lc2h3cmlnaHQudjEikQIKCkV2YWx1YXRpb24SEAoIc3Vydml2ZXMYASABKAgSJQoGZGVzaWduGAIgASgLMhUubWVzaHdyaWdodC52MS5EZXNpZ24SGgoNZ3Jvd3RoX2ZhY3RvchgDIAEoAUgAiAEBEisKCmxpbmtfbG9hZHMYBCADKAsyFy5tZXNod3JpZ2h0LnYxLkxpbmtMb2FkEioKCWJyZWFrYWdlcxgFIAMoCzIXLm1lc2h3cmlnaHQudjEuQnJlYWthZ2USFwoPd29ya2luZ19yb3V0aW5nGAYgASgJEhAKCGNvbmZsaWN0GAcgAygJEhgKEGVxdWlwbWVudF9mYXVsdHMYCCADKAlCEAoOX2dyb3d0aF9mYWN0b3IiawoITGlua0xvYWQSDAoEbGluaxgBIAEoCRIQCghjYXBhY2l0eRgCIAEoARIUCgx3b3JraW5nX2xvYWQYAyABKAESEgoKd29yc3RfbG9hZBgEIAEoARIVCg13b3JzdF9mYWlsdXJlGAUgASgJIpQBCghCcmVha2FnZRIMCgRuYW1lGAEgASgJEhQKDGZhaWxlZF9saW5rcxgCIAMoCRIUCgxmYWlsZWRfbm9kZXMYAyADKAkSDAoEbG9zdBgEIAEoARIrCgdkZW1hbmRzGAUgAygLMhoubWVzaHdyaWdodC52MS5Mb3N0VHJhZmZpYxITCgtib3R0bGVuZWNrcxgGIAMoCSIrCgtMb3N0VHJhZmZpYxIOCgZkZW1hbmQYASABKAkSDAoEbG9zdBgCIAEoAWIGcHJvdG8z", [file_meshwright_v1_design]);
+  fileDesc("Ch5tZXNod3JpZ2h0L3YxL2V2YWx1YXRpb24ucHJvdG8SDW1lc2h3cmlnaHQudjEiyAMKCkV2YWx1YXRpb24SEAoIc3Vydml2ZXMYASABKAgSJQoGZGVzaWduGAIgASgLMhUubWVzaHdyaWdodC52MS5EZXNpZ24SGgoNZ3Jvd3RoX2ZhY3RvchgDIAEoAUgAiAEBEisKCmxpbmtfbG9hZHMYBCADKAsyFy5tZXNod3JpZ2h0LnYxLkxpbmtMb2FkEioKCWJyZWFrYWdlcxgFIAMoCzIXLm1lc2h3cmlnaHQudjEuQnJlYWthZ2USFwoPd29ya2luZ19yb3V0aW5nGAYgASgJEhAKCGNvbmZsaWN0GAcgAygJEhgKEGVxdWlwbWVudF9mYXVsdHMYCCADKAkSHQoVZ3Jvd3RoX2lzX3VwcGVyX2JvdW5kGAkgASgIEjAKDGdyb3d0aF9saW1pdBgKIAEoCzIaLm1lc2h3cmlnaHQudjEuR3Jvd3RoTGltaXQSKgoJbmV4dF9zdGVwGAsgASgLMhcubWVzaHdyaWdodC52MS5OZXh0U3RlcBIgChNzcGxpdF9ncm93dGhfZmFjdG9yGAwgASgBSAGIAQFCEAoOX2dyb3d0aF9mYWN0b3JCFgoUX3NwbGl0X2dyb3d0aF9mYWN0b3IiPgoLR3Jvd3RoTGltaXQSDQoFbGlua3MYASADKAkSEAoIZmFpbHVyZXMYAiADKAkSDgoGbWF0cml4GAMgASgJIq0BCghOZXh0U3RlcBIlCgZzdGF0dXMYASABKA4yFS5tZXNod3JpZ2h0LnYxLlN0YXR1cxIWCg50cmFmZmljX2ZhY3RvchgCIAEoARIMCgRjb3N0GAMgASgBEiYKB2NoYW5nZXMYBCADKAsyFS5tZXNod3JpZ2h0LnYxLkNoYW5nZRIaCg1ncm93dGhfZmFjdG9yGAUgASgBSACIAQFCEAoOX2dyb3d0aF9mYWN0b3IiawoITGlua0xvYWQSDAoEbGluaxgBIAEoCRIQCghjYXBhY2l0eRgCIAEoARIUCgx3b3JraW5nX2xvYWQYAyABKAESEgoKd29yc3RfbG9hZBgEIAEoARIVCg13b3JzdF9mYWlsdXJlGAUgASgJIqQBCghCcmVha2FnZRIMCgRuYW1lGAEgASgJEhQKDGZhaWxlZF9saW5rcxgCIAMoCRIUCgxmYWlsZWRfbm9kZXMYAyADKAkSDAoEbG9zdBgEIAEoARIrCgdkZW1hbmRzGAUgAygLMhoubWVzaHdyaWdodC52MS5Mb3N0VHJhZmZpYxITCgtib3R0bGVuZWNrcxgGIAMoCRIOCgZtYXRyaXgYByABKAkiKwoLTG9zdFRyYWZmaWMSDgoGZGVtYW5kGAEgASgJEgwKBGxvc3QYAiABKAFiBnByb3RvMw", [file_meshwright_v1_design]);
 
 /**
  * Whether given equipment survives, with what margin, or what breaks it.
@@ -75,6 +75,34 @@ export type Evaluation = Message<"meshwright.v1.Evaluation"> & {
    * @generated from field: repeated string equipment_faults = 8;
    */
   equipmentFaults: string[];
+
+  /**
+   * Under integer and single-path routing, growth factors are those of traffic that splits freely.
+   *
+   * @generated from field: bool growth_is_upper_bound = 9;
+   */
+  growthIsUpperBound: boolean;
+
+  /**
+   * What limits the growth factor. Absent: there is no traffic, or more capacity would not help.
+   *
+   * @generated from field: meshwright.v1.GrowthLimit growth_limit = 10;
+   */
+  growthLimit?: GrowthLimit | undefined;
+
+  /**
+   * The next upgrade. Absent: there is no traffic, no time was left, or the network is very large.
+   *
+   * @generated from field: meshwright.v1.NextStep next_step = 11;
+   */
+  nextStep?: NextStep | undefined;
+
+  /**
+   * Under ROUTING_ECMP, the growth factor of the best routing. Absent: not known.
+   *
+   * @generated from field: optional double split_growth_factor = 12;
+   */
+  splitGrowthFactor?: number | undefined;
 };
 
 /**
@@ -83,6 +111,90 @@ export type Evaluation = Message<"meshwright.v1.Evaluation"> & {
  */
 export const EvaluationSchema: GenMessage<Evaluation> = /*@__PURE__*/
   messageDesc(file_meshwright_v1_evaluation, 0);
+
+/**
+ * What runs out first as traffic grows.
+ *
+ * @generated from message meshwright.v1.GrowthLimit
+ */
+export type GrowthLimit = Message<"meshwright.v1.GrowthLimit"> & {
+  /**
+   * The ids of the links that are full together. At a growth factor of 0 they are not built.
+   *
+   * @generated from field: repeated string links = 1;
+   */
+  links: string[];
+
+  /**
+   * The names of the failure states that fill them. Empty: normal operation does.
+   *
+   * @generated from field: repeated string failures = 2;
+   */
+  failures: string[];
+
+  /**
+   * The id of the traffic matrix. Empty: the demands' own values.
+   *
+   * @generated from field: string matrix = 3;
+   */
+  matrix: string;
+};
+
+/**
+ * Describes the message meshwright.v1.GrowthLimit.
+ * Use `create(GrowthLimitSchema)` to create a new message.
+ */
+export const GrowthLimitSchema: GenMessage<GrowthLimit> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_evaluation, 1);
+
+/**
+ * The cheapest purchase that a short search finds to survive, or to carry 1% more than fits now.
+ *
+ * @generated from message meshwright.v1.NextStep
+ */
+export type NextStep = Message<"meshwright.v1.NextStep"> & {
+  /**
+   * What is known. With STATUS_OPTIMAL, no purchase that does it is cheaper.
+   *
+   * @generated from field: meshwright.v1.Status status = 1;
+   */
+  status: Status;
+
+  /**
+   * The factor on the traffic that it is to carry.
+   *
+   * @generated from field: double traffic_factor = 2;
+   */
+  trafficFactor: number;
+
+  /**
+   * What is bought, in currency, without routing costs.
+   *
+   * @generated from field: double cost = 3;
+   */
+  cost: number;
+
+  /**
+   * What to add and remove.
+   *
+   * @generated from field: repeated meshwright.v1.Change changes = 4;
+   */
+  changes: Change[];
+
+  /**
+   * The growth factor after it. Absent: not known.
+   *
+   * @generated from field: optional double growth_factor = 5;
+   */
+  growthFactor?: number | undefined;
+};
+
+/**
+ * Describes the message meshwright.v1.NextStep.
+ * Use `create(NextStepSchema)` to create a new message.
+ */
+export const NextStepSchema: GenMessage<NextStep> = /*@__PURE__*/
+  messageDesc(file_meshwright_v1_evaluation, 2);
 
 /**
  * A link's normal and worst load.
@@ -131,7 +243,7 @@ export type LinkLoad = Message<"meshwright.v1.LinkLoad"> & {
  * Use `create(LinkLoadSchema)` to create a new message.
  */
 export const LinkLoadSchema: GenMessage<LinkLoad> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_evaluation, 1);
+  messageDesc(file_meshwright_v1_evaluation, 3);
 
 /**
  * A state that the equipment does not survive.
@@ -180,6 +292,13 @@ export type Breakage = Message<"meshwright.v1.Breakage"> & {
    * @generated from field: repeated string bottlenecks = 6;
    */
   bottlenecks: string[];
+
+  /**
+   * The id of the traffic matrix. Empty: the demands' own values.
+   *
+   * @generated from field: string matrix = 7;
+   */
+  matrix: string;
 };
 
 /**
@@ -187,7 +306,7 @@ export type Breakage = Message<"meshwright.v1.Breakage"> & {
  * Use `create(BreakageSchema)` to create a new message.
  */
 export const BreakageSchema: GenMessage<Breakage> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_evaluation, 2);
+  messageDesc(file_meshwright_v1_evaluation, 4);
 
 /**
  * Traffic of one demand that should be carried and is not.
@@ -215,5 +334,5 @@ export type LostTraffic = Message<"meshwright.v1.LostTraffic"> & {
  * Use `create(LostTrafficSchema)` to create a new message.
  */
 export const LostTrafficSchema: GenMessage<LostTraffic> = /*@__PURE__*/
-  messageDesc(file_meshwright_v1_evaluation, 3);
+  messageDesc(file_meshwright_v1_evaluation, 5);
 
