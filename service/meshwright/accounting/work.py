@@ -77,6 +77,21 @@ def offer(paths: int) -> int:
     return 5 * CALL + paths // 5
 
 
+def rounding_to_strands(paths: int) -> int:
+    """Each path is looked up and copied."""
+    return CALL + paths // 4
+
+
+def negotiation(passes: int, states_weighed: int, searches: int, paths: int, arcs: int) -> int:
+    """A pass looks at every path; a move weighs every link in its states, and searches."""
+    return 2 * CALL + passes * paths // 12 + (states_weighed + 8 * searches) * arcs // 400
+
+
+def mip(pivots: int, rows: int, entries: int) -> int:
+    """HiGHS spends most on presolving and on cuts, which grow with the entries."""
+    return 2000 + 10 * entries + pivots * (50 + rows // 10)
+
+
 @dataclass(slots=True)
 class Meter:
     """Charges one part of a search what it counts, or more if its processor time belies that."""
