@@ -42,6 +42,11 @@ def ecmp_simulation(targets: int, failures: int, arcs: int) -> int:
     return CALL + targets * (2 + failures) * arcs // 100
 
 
+def exact_search(steps: int, priced_states: int) -> int:
+    """Each step of a search that ran out of them looked at every state."""
+    return steps * (20 + priced_states) // 200
+
+
 def cutset_search(seeds: int, nodes: int, states: int) -> int:
     """Each seed grows through all nodes, and each step looks at all nodes and states."""
     return CALL + seeds * nodes * (nodes + states) // 40

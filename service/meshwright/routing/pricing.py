@@ -11,6 +11,7 @@ from meshwright_pricing.pricing.pairs import price_pairs
 from meshwright_pricing.pricing.prices import Lengths, Prices
 from meshwright_pricing.pricing.working_paths import Priced, price_working_paths
 from meshwright_pricing.support.arrays import Ints
+from meshwright_pricing.support.tolerances import TIE
 
 _ALL_STEPS = 2**62
 
@@ -26,7 +27,9 @@ def price_routes(
         price_working_paths(network, prices, effort, priced)
     if restored < len(routes):
         price_pairs(network, prices, effort, priced)
-    return priced, work.pricing(restored, *size) + work.pair_pricing(len(routes) - restored, *size)
+    spent = work.pricing(restored, *size) + work.pair_pricing(len(routes) - restored, *size)
+    cut_short = 0 if clock.flag[0] else int((priced.proven < priced.found * (1 - 2 * TIE)).sum())
+    return priced, spent + work.exact_search(cut_short * steps, len(prices.state))
 
 
 def no_prices(network: Network, lengths: Lengths) -> Prices:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from meshwright.model.design import relative_gap
 from meshwright.search.compiled.subtrees import COMPILED_TREE
 from meshwright.search.heuristics.construction import CONSTRUCTION, RECREATION
+from meshwright.search.heuristics.diving import DIVING
 from meshwright.search.heuristics.local_search import LOCAL_SEARCH
 from meshwright.search.heuristics.neighbourhoods import NEIGHBOURHOODS
 from meshwright.search.heuristics.topologies import TOPOLOGIES
@@ -25,6 +26,7 @@ _PARTS = {
         LARGEST,
         RECREATION,
         LOCAL_SEARCH,
+        DIVING,
         TOPOLOGIES,
         NEIGHBOURHOODS,
     ),

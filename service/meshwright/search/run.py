@@ -10,6 +10,7 @@ from meshwright.model.equipment import Equipment
 from meshwright.routing.protocol import EXHAUSTIVE, QUICK
 from meshwright.search.compiled.subtrees import SharedSubtrees
 from meshwright.search.heuristics.construction import PASSES_IN_CYCLE, Construction
+from meshwright.search.heuristics.diving import Diving
 from meshwright.search.heuristics.local_search import LocalSearch
 from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
 from meshwright.search.heuristics.options import Menu
@@ -25,6 +26,8 @@ START, LARGEST = "given start", "largest equipment"
 """Names in the statistics."""
 _FIRST_TOPOLOGIES = 300_000
 """The work of the topology search before any LP."""
+_DIVING_DELAY = 200_000
+"""Most small solves are over before that."""
 _LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
 """Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
 
@@ -108,6 +111,8 @@ def _scheduler(
         chosen.append(Heuristic(Construction(means.state, menu, seed).improve()))
     if menu and means.tuning.local_search:
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
+    if menu and means.tuning.diving and means.router.is_convex:
+        chosen.append(Heuristic(Diving(means, menu, seed).dives(), _DIVING_DELAY))
     if means.tuning.neighbourhoods:
         delay = max(_LEAST_DELAY, _DELAY_PER_LINK_PAIR * means.state.links.count**2)
         chosen.append(Heuristic(iter(Neighbourhoods(means, seed).search, None), delay))

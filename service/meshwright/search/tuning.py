@@ -18,6 +18,7 @@ class Tuning:
     local_search: bool = True
     neighbourhoods: bool = True
     compiled_tree: bool = True
+    diving: bool = True
 
     @property
     def families(self) -> tuple[bool, ...]:

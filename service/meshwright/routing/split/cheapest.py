@@ -1,5 +1,7 @@
 """The split routing that costs the least: at a tariff for capacity, or by its length."""
 
+import math
+
 import numpy as np
 
 from meshwright.accounting.clock import Clock
@@ -25,9 +27,12 @@ _BACKUP_FACTOR = 1e-3
 
 
 def at_tariff(
-    lp: Decomposition, tariff: Tariff, matrix: int, rounds: float
+    lp: Decomposition, tariff: Tariff, matrix: int, most_work: float
 ) -> tuple[Routing | None, CapacityRow]:
-    """Return the cheapest routing if it is found, and the optimality cut of the last duals."""
+    """Return the cheapest routing if it is found, and the optimality cut of the last duals.
+
+    With a limit on the work, routes are not searched for exactly, so it may be only a cheap one.
+    """
     prices = tariff.price[(tariff.size > 0) & (tariff.price > 0)]
     price = (
         np.minimum(tariff.price, _WIDEST_PRICES * np.median(prices))
@@ -35,14 +40,15 @@ def at_tariff(
         else tariff.price
     )
     price = price / (np.where(tariff.size > 0, price, 0.0).max(axis=1).sum() or 1.0)
+    last_work, steps = lp.work + most_work, _EXACT_STEPS if most_work == math.inf else 0
     for penalty in _PENALTIES:
         lp.working.set_steps(tariff.size, price, penalty)
         lp.ask(tariff.capacity, matrix)
-        routing = _optimum(lp, rounds, _EXACT_STEPS)
-        if routing or lp.working.overload <= NO_OVERLOAD:
+        routing = _optimum(lp, math.inf, steps, last_work)
+        if routing or lp.working.overload <= NO_OVERLOAD or lp.work > last_work:
             break
     exact = lp.working.prices(exact=True)
-    row = lp.metric_row(exact, lp.price(exact, _EXACT_STEPS if routing else FIRST_STEPS))
+    row = lp.metric_row(exact, lp.price(exact, max(steps, FIRST_STEPS)))
     return routing, row
 
 
@@ -68,16 +74,20 @@ def shortest_restoration(
     return lp.scan(_scaled_length(lp.problem))
 
 
-def _optimum(lp: Decomposition, rounds: float, steps: int) -> Routing | None:
+def _optimum(
+    lp: Decomposition, rounds: float, steps: int, last_work: float = math.inf
+) -> Routing | None:
     """Add routes while any is cheaper, and rows while some state fails."""
     for _ in lp.rounds(rounds):
+        if lp.work > last_work:
+            break
         prices = lp.working.prices()
         if lp.improve(prices, 0)[0]:
             continue
         routing = None
         if lp.working.overload <= NO_OVERLOAD and not (routing := lp.scan()):
             continue
-        if not lp.improve(prices, steps)[0]:
+        if not steps or not lp.improve(prices, steps)[0]:
             return routing
     return None
 

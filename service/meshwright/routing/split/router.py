@@ -18,6 +18,8 @@ from meshwright_pricing.graph.flows import new_flows
 from meshwright_pricing.support.arrays import Floats
 
 _QUICK_ROUNDS, _SEPARATION_ROUNDS, _SHORTENING_ROUNDS = 400, 100, 1000
+_QUICK_WORK = 500_000
+"""For a routing at a tariff. The next try at the same tariff goes on from there."""
 _REMEMBERED = 8
 """Routings of each matrix, which serve any capacities that cover them."""
 _WORKING_SHARE = 0.6
@@ -74,17 +76,18 @@ class SplitRouter:
             return feasible
         size = np.minimum(tariff.size, self._ample)
         tariff = replace(tariff, free=np.minimum(tariff.free, self._ample), size=size)
-        routings, rows, paid = {}, [], tariff
+        routings, rows, paid, is_final = {}, [], tariff, True
         for matrix in self._order:
             routing, row = self._at_tariff(paid, matrix, effort)
             rows += [row] if row and row.need > 0 else []
+            is_final &= routing is not None or row is None or effort == EXHAUSTIVE
             routings[matrix] = routing or self.route_matrix(tariff.capacity, matrix).routing
             if (found := routings[matrix]) is None:
                 return Verdict(feasible.routing)
             paid = _after_paying(paid, found.peak)
         best = together([routing for _, routing in sorted(routings.items()) if routing])
         bound = max(map(tariff.least_cost, rows), default=0.0)
-        return Verdict(best, tuple(rows), cost_bound=bound)
+        return Verdict(best, tuple(rows), cost_bound=bound, is_final=is_final)
 
     def separate(self, capacity: Floats) -> tuple[CapacityRow, ...]:
         """Check the matrix that failed last, and one other in turn."""
@@ -127,7 +130,7 @@ class SplitRouter:
     ) -> tuple[Routing | None, CapacityRow | None]:
         if self._problem.values[matrix].any():
             with suppress(NumericalTroubleError), self._warm(tariff.size.shape[1]) as lp:
-                return cheapest.at_tariff(lp, tariff, matrix, _QUICK_ROUNDS * effort)
+                return cheapest.at_tariff(lp, tariff, matrix, _QUICK_WORK * effort)
         return None, None
 
     @contextmanager

@@ -1,5 +1,8 @@
 """For the heuristics: each link's worthwhile mixes of design and modules, by rising capacity."""
 
+import functools
+import math
+
 import numpy as np
 
 from meshwright.master.link_offers import LinkOffers
@@ -13,6 +16,8 @@ from meshwright_pricing.support.arrays import Floats, Ints
 from meshwright_pricing.support.tolerances import EXACT_FIT, SWITCHING_MARGIN
 
 _MOST_OPTIONS = 400
+_LISTED_MIXES = 3000
+"""A link with more mixes gets its options by adding ever larger batches of each module."""
 _LINEAR_PIECES = 4096
 """Linear capacity is tried in pieces, so many of which carry all that a link ever can."""
 
@@ -100,19 +105,22 @@ class Menu:
 
     def _worthwhile(self, link: int, ceiling: float) -> Ints:
         """Return the options as rows that count each of the link's designs and modules."""
-        layout = self._links.layout
-        first, size = layout.first[link], layout.end[link] - layout.first[link]
-        levels = layout.first_module[link] - first
-        mixes = np.eye(levels + 1, size, -1, np.int64)
-        if self._links.must_buy[link] and size:
-            mixes = np.eye(size, dtype=np.int64)
-        for module in range(levels, size):
-            batch, most = 1, round(self._links.most[first + module] / self._piece[first + module])
-            while batch <= most:
+        layout, items = self._links.layout, self._items(link)
+        levels = int(layout.first_module[link] - layout.first[link])
+        most = (
+            np.rint(self._links.most[items] / self._piece[items]).astype(np.int64)[levels:].tolist()
+        )
+        must_buy = bool(self._links.must_buy[link] and items.stop > items.start)
+        if (levels + 1) * math.prod(count + 1 for count in most) <= _LISTED_MIXES:
+            return self._frontier(link, _all_mixes(levels, tuple(most))[must_buy:], ceiling)
+        size = levels + len(most)
+        mixes = np.eye(size, dtype=np.int64) if must_buy else np.eye(levels + 1, size, -1, np.int64)
+        for module, count in enumerate(most, start=levels):
+            for batch in (2**power for power in range(count.bit_length())):
                 more = mixes.copy()
-                more[:, module] = np.minimum(more[:, module] + batch, most)
-                mixes, batch = self._frontier(link, np.vstack([mixes, more]), ceiling), 2 * batch
-        return self._frontier(link, mixes, ceiling)
+                more[:, module] = np.minimum(more[:, module] + batch, count)
+                mixes = self._frontier(link, np.vstack([mixes, more]), ceiling)
+        return mixes
 
     def _frontier(self, link: int, mixes: Ints, ceiling: float) -> Ints:
         capacity, switched, _, cost = self._rate(link, mixes)
@@ -141,6 +149,15 @@ class Menu:
             cost,
             cost + extra,
         )
+
+
+@functools.lru_cache(maxsize=64)
+def _all_mixes(levels: int, most: tuple[int, ...]) -> Ints:
+    """List every choice of a design and of module counts; the first is to buy nothing."""
+    design, *counts = np.indices((levels + 1, *(count + 1 for count in most))).reshape(
+        len(most) + 1, -1
+    )
+    return np.column_stack([np.eye(levels + 1, levels, -1, np.int64)[design], *counts])
 
 
 def _node_costs(links: LinkOffers, nodes: NodeOffers, ends: Ints) -> tuple[Floats, Floats]:
