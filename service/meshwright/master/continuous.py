@@ -28,7 +28,7 @@ def tariff_for(horizon: Horizon, links: LinkOffers, units: Floats) -> Tariff:
         is_open &= units[links.up] > 0
     room = np.maximum(horizon.most_load - capacity, _TRACE) * is_open
     per_period = links.count // horizon.periods
-    owned = np.tile(_of(links.owned, links.linear)[:per_period], horizon.periods).clip(max=room)
+    owned = _owned_linear(horizon, links).clip(max=room)
     price = _of(links.price, links.linear)
     price -= np.append(price[per_period:], np.zeros(per_period))
     size = np.column_stack([capacity - free, owned, room - owned])
@@ -43,13 +43,15 @@ def completions(horizon: Horizon, links: LinkOffers, units: Floats, peak: Floats
     least = units * ~links.is_continuous
     has_linear = links.linear >= 0
     capacity, linear = links.exact_capacity(least), links.linear[has_linear]
-    is_short = peak - capacity > 2 * ACCEPTED_OVERLOAD * np.maximum(
-        capacity, horizon.smallest_demand
-    )
+    # A load that fits without a purchase but for rounding must not cause one.
+    amount = peak - capacity
+    for free in _owned_linear(horizon, links), np.zeros(links.count):
+        allowed = 2 * ACCEPTED_OVERLOAD * np.maximum(capacity + free, horizon.smallest_demand)
+        amount = np.where(amount - free > allowed, amount, np.minimum(amount, free))
     wants_trace = links.must_buy & ~links.has_equipment(least)
     if horizon.periods > 1:
         wants_trace |= (_of(units, links.setup) > 0) & ~links.has_equipment(least)
-    least[linear] = np.maximum((peak - capacity) * is_short, _TRACE * wants_trace)[has_linear]
+    least[linear] = np.maximum(amount, _TRACE * wants_trace)[has_linear]
     least[links.peak[links.peak >= 0]] = peak[links.peak >= 0]
     found = [least]
     if horizon.periods > 1 and len(linear):
@@ -61,6 +63,13 @@ def completions(horizon: Horizon, links: LinkOffers, units: Floats, peak: Floats
         given[linear] = np.maximum(least, units)[linear]
         found += [kept, given]
     return [links.with_indicators(each) for each in found]
+
+
+def _owned_linear(horizon: Horizon, links: LinkOffers) -> Floats:
+    """Return what each link owns at the start, in every period."""
+    return np.tile(
+        _of(links.owned, links.linear)[: links.count // horizon.periods], horizon.periods
+    )
 
 
 def _of(values: Floats, variables: Ints) -> Floats:
