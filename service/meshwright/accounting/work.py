@@ -105,11 +105,11 @@ class Meter:
     charged: int = 0
 
     def run(self, step: Callable[[], int | None]) -> int | None:
-        """Take a step that returns its count; return its charge. None and 0 pass through."""
+        """Take a step that returns its count; return its charge. None passes through."""
         began = time.thread_time()
         counted = step()
-        if not counted:
-            return counted
+        if counted is None:
+            return None
         self.seconds += time.thread_time() - began
         least = (self.seconds - _TRUSTED_SECONDS) * _UNITS_IN_A_SECOND / _TRUSTED_FACTOR
         charge = max(counted, int(least) - self.charged)
