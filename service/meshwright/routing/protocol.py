@@ -76,7 +76,7 @@ class Tariff:
 
     def taken(self, peak: Floats) -> Floats:
         """Return how much of each step peak loads take."""
-        below = self.free[:, None] + self.size.cumsum(axis=1) - self.size
+        below = self.free[:, None] + _sums_before(self.size)
         return np.array((peak[:, None] - below).clip(0.0, self.size))
 
     def cost(self, peak: Floats) -> float:
@@ -90,7 +90,7 @@ class Tariff:
         gain = gain[gain > 0]
         order = np.argsort(cost / gain)
         # The need is eased by its rounding error, which a very dear step would magnify.
-        short = row.need * (1 - 1e-13) - row.weight @ self.free - gain[order].cumsum() + gain[order]
+        short = row.need * (1 - 1e-13) - row.weight @ self.free - _sums_before(gain[order])
         return float(cost[order] @ (short / gain[order]).clip(0.0, 1.0))
 
 
@@ -145,3 +145,10 @@ class Router(Protocol):
 
     def shorten(self, capacity: Floats, routing: Routing) -> Routing:
         """Return a routing that fits too, on the shortest paths that are found before a stop."""
+
+
+def _sums_before(amounts: Floats) -> Floats:
+    """Sum what precedes each amount in its row. Subtracting a large one would lose the small."""
+    sums = np.zeros_like(amounts)
+    sums[..., 1:] = amounts[..., :-1].cumsum(axis=-1)
+    return sums
