@@ -12,7 +12,7 @@ import numpy as np
 from meshwright_pricing.cuts.capacity_rows import Layout
 from meshwright_pricing.support.arrays import Floats, Ints
 from meshwright_pricing.support.compiling import routine
-from meshwright_pricing.support.tolerances import SMALLEST_REMAINDER
+from meshwright_pricing.support.tolerances import SMALLEST_REMAINDER, TIE
 from meshwright_pricing.support.vectors import fill
 
 
@@ -108,9 +108,10 @@ def write_cut(layout: Layout, knapsack: Knapsack, cut: Floats) -> float:
             term = min(knapsack.gain[variable] / knapsack.need, 1.0) / layout.grain[variable]
             if variable < layout.first_module[link]:
                 term, below = term - below, max(term, below)
-            # A solver would drop a tiny coefficient, and so cut off too much.
-            cut[variable] = max(term, 1e-8) if term > 1e-13 else 0.0
-            activity += cut[variable] * point[variable] * layout.grain[variable]
+                term = term if term > TIE else 0.0
+            # However little one module counts, a billion of them may count for much.
+            cut[variable] = term
+            activity += term * point[variable] * layout.grain[variable]
         if setup >= 0:
             cut[setup] = 0.0
         if setup >= 0 and most * point[setup] < activity:

@@ -252,7 +252,8 @@ def _lower(costs: OptionCosts, search: _Search, last: int) -> None:
         if option == options.first[link]:
             continue
         least = options.capacity[option] - options.capacity[option - 1]
-        if slack[search.blocker[link]] - least * weight[search.blocker[link]] < _MET:
+        blocker = search.blocker[link]
+        if len(slack) and slack[blocker] - least * weight[blocker] < _MET:
             continue
         room = options.capacity[option]
         costs.operations[0] += len(slack)

@@ -16,7 +16,7 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 from meshwright.accounting import work
 from meshwright.search.lazy_check import LazyCheck, Outcome
 from meshwright.search.means import Means
-from meshwright.search.scip.model import ScipMaster, visible
+from meshwright.search.scip.model import ScipMaster, visible_row
 from meshwright.search.separation import Cut, Separation
 from meshwright.tolerances import SETTLED_NODE
 from meshwright_pricing.support.arrays import Floats, Ints
@@ -114,8 +114,9 @@ class RoutingHandler(Conshdlr):
         return self._enforce(has_lp=True)
 
     @_guarded(SCIP_RESULT.CUTOFF)
-    def consenfops(self, *_: Any) -> Any:
-        return self._enforce(has_lp=False)
+    def consenfops(self, _: Any, __: int, breaks_a_rule: bool, ___: bool) -> Any:
+        # Where an LP is cut short, each variable is at its cheaper bound: that is no equipment.
+        return SCIP_RESULT.INFEASIBLE if breaks_a_rule else self._enforce(has_lp=False)
 
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> Any:
@@ -207,16 +208,12 @@ class RoutingHandler(Conshdlr):
     def _add(self, cuts: list[Cut], is_forced: bool) -> Any:
         model, is_infeasible = self.model, False
         for cut in cuts:
-            row = model.createEmptyRowUnspec("", cut.need, None, local=False, removable=True)
-            model.cacheRowExtensions(row)
             dense = self._master.columns.coefficients(cut.coefficients)
             (used,) = dense.nonzero()
-            variables, coefficients = (
-                map(self._links.__getitem__, used.tolist()),
-                dense[used].tolist(),
-            )
-            if self._state.links.has_continuous:
-                coefficients = list(map(visible, coefficients))
+            coefficients, need = visible_row(dense[used], cut.need)
+            row = model.createEmptyRowUnspec("", need, None, local=False, removable=True)
+            model.cacheRowExtensions(row)
+            variables = map(self._links.__getitem__, used.tolist())
             list(map(functools.partial(model.addVarToRow, row), variables, coefficients))
             model.flushRowExtensions(row)
             is_infeasible |= model.addCut(row, is_forced)

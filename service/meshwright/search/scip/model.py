@@ -31,6 +31,9 @@ _FOR_MANY_COLUMNS = {"separating/gomory/freq": -1, "separating/aggregation/freq"
 """These separators would take most of the time, and their dense cuts slow the LP."""
 _STALE_SCALE = 8
 """Once the incumbent is this many times below the reference, the bound's margin is too wide."""
+_VISIBLE = 10 * SMALLEST_COEFFICIENT
+_MOST_ROW_SCALE = 1e3
+"""With this, a cut sees a module of which it takes as many as a count can hold."""
 
 
 class ScipMaster:
@@ -87,7 +90,7 @@ class ScipMaster:
             else:
                 scaled = [(at, value * unit[at]) for at, value in terms.items()]
             model.addCons(
-                quicksum(visible(value) * self.variables[at] for at, value in scaled) >= need
+                quicksum(_visible(value) * self.variables[at] for at, value in scaled) >= need
             )
         for first, end in columns.long_runs:
             above, until = 0.0, end
@@ -127,6 +130,16 @@ class ScipMaster:
             self.model.interruptSolve()
 
 
-def visible(coefficient: float) -> float:
+def visible_row(coefficients: Floats, need: float) -> tuple[list[float], float]:
+    """Return a row >= need of which SCIP drops no term: scaled up, and weakened if need be."""
+    values = coefficients.tolist()
+    if min(values, default=1.0) >= _VISIBLE:
+        return values, need
+    smallest = min((value for value in values if value > 0), default=1.0)
+    scale = min(max(_VISIBLE / smallest, 1.0), _MOST_ROW_SCALE)
+    return [_visible(scale * value) for value in values], scale * need
+
+
+def _visible(coefficient: float) -> float:
     """Raise a coefficient that SCIP would drop from a row >= need. That only weakens the row."""
-    return max(coefficient, 10 * SMALLEST_COEFFICIENT) if coefficient > 0 else coefficient
+    return max(coefficient, _VISIBLE) if coefficient > 0 else coefficient
