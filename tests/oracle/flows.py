@@ -143,6 +143,10 @@ class PathFlows:
             self._mip.row(load + times(self._limit[link], -1), high=0)
             self._loads.append((link, load))
 
+    def working_flows(self) -> list[Flow]:
+        """Return the columns of the working paths."""
+        return [each.flow for each in self._working]
+
     def loads(self, solution: Sequence[float]) -> Iterator[tuple[str, float]]:
         """Yield the load of each live link in each state and direction."""
         for link, load in self._loads:

@@ -43,7 +43,7 @@ def test_the_fitting_is_the_cheapest_there_is():
         hardware, counts = random_hardware(random), np.zeros((2, CARDS + 1), np.int64)
         capacity, ports = float(random.integers(1, 9)), random.integers(0, MOST_PORTS + 1, KINDS)
         least = min(costs(hardware, c, capacity, ports, MIXES).min() for c in range(CHASSIS))
-        cost, chassis = fit_node(hardware, 0, capacity, ports, counts)
+        cost, chassis, _ = fit_node(hardware, 0, capacity, ports, counts)
         assert cost == least
         if cost < np.inf:
             assert costs(hardware, chassis, capacity, ports, counts[:1, :CARDS]) == [cost]
@@ -54,6 +54,6 @@ def test_the_fitting_is_the_cheapest_there_is():
 def test_an_idle_node_gets_a_chassis_only_if_it_is_required():
     ports, counts = np.zeros(KINDS, np.int64), np.zeros((2, CARDS + 1), np.int64)
     optional = random_hardware(np.random.default_rng(0))
-    assert fit_node(optional, 0, 0.0, ports, counts) == (0.0, -1)
+    assert fit_node(optional, 0, 0.0, ports, counts)[:2] == (0.0, -1)
     required = random_hardware(np.random.default_rng(0), required=True)
     assert fit_node(required, 0, 0.0, ports, counts)[0] == required.chassis_cost.min()

@@ -5,10 +5,16 @@ from itertools import product
 import numpy as np
 import pytest
 
-from meshwright_pricing.cuts.capacity_rows import ORDINARY, SURVIVING, Layout, new_rows
+from meshwright_pricing.cuts.capacity_rows import (
+    CONTINUOUS_GRAIN,
+    ORDINARY,
+    SURVIVING,
+    Layout,
+    new_rows,
+)
 from meshwright_pricing.cuts.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
 
-MOST_MODULES = 6
+MOST_MODULES, MOST_HALVES = 6, 14
 KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING}
 FAMILIES = {"plain": PLAIN, "band": BAND, "GUB cover": GUB_COVER, "rounding": ROUNDING}
 
@@ -26,16 +32,29 @@ def random_layout(random: np.random.Generator, links: int, unit: float, modules:
         marks.append((first, first_module, len(capacity), len(capacity) if has_setup else -1))
         capacity += [0] * has_setup
     installed = random.choice([0, 0, 0, 0, 1, 2], links)
-    return Layout(*np.array(marks).T.copy(), np.array(capacity) * unit, installed * unit)
+    sizes, grain = np.array(capacity) * unit, np.ones(len(capacity))
+    return Layout(*np.array(marks).T.copy(), sizes, grain, installed * unit, 1e-5)
 
 
-def integer_points(layout: Layout):
-    """Return every choice of equipment as the master's variables, and as capacities."""
+def make_continuous(layout: Layout, random: np.random.Generator) -> None:
+    """Turn one module into capacity of which any amount may be bought."""
+    link = random.choice(np.flatnonzero(layout.first_module < layout.end))
+    layout.capacity[layout.end[link] - 1], layout.grain[layout.end[link] - 1] = 1, CONTINUOUS_GRAIN
+
+
+def integer_points(layout: Layout, unit: float):
+    """Return every choice of equipment as the master's variables, and as capacities.
+
+    Continuous capacity comes in halves of the unit.
+    """
     size, links = len(layout.capacity), len(layout.first)
     points, capacities = np.zeros((1, size)), layout.installed[None]
     for link, (first, first_module, end, setup) in enumerate(zip(*layout[:4], strict=True)):
         own_points, own_capacities = [], []
-        counts = [range(MOST_MODULES + 1)] * (end - first_module)
+        counts = [
+            range(MOST_MODULES + 1) if grain == 1 else np.arange(MOST_HALVES + 1) * unit / 2
+            for grain in layout.grain[first_module:end]
+        ]
         for top, *modules in product(range(first, first_module + 1), *counts):
             point = np.zeros(size)
             point[first:top], point[first_module:end] = 1, modules
@@ -50,17 +69,22 @@ def integer_points(layout: Layout):
     return points, capacities
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    ("family", "is_mixed"),
+    [*product(FAMILIES, [False]), *product(["plain", "band", "rounding"], [True])],
+)
 @pytest.mark.parametrize("kind", KINDS)
-def test_cuts_are_violated_and_valid(kind, family):
+def test_cuts_are_violated_and_valid(kind, family, is_mixed):
     kind, family, found = KINDS[kind], FAMILIES[family], 0
     random = np.random.default_rng([kind, family])
     for _ in range(60):
         links, unit = int(random.integers(3, 6)), random.choice([1.0, 0.1, 0.037])
         modules = 0 if family == GUB_COVER and random.random() < 0.8 else random.integers(3)
-        layout = random_layout(random, links, unit, modules)
+        layout = random_layout(random, links, unit, max(modules, int(is_mixed)))
+        if is_mixed:
+            make_continuous(layout, random)
         weight = random.choice([1, 1, 2, 0.3], links) if kind == ORDINARY else np.ones(links)
-        points, capacities = integer_points(layout)
+        points, capacities = integer_points(layout, unit)
         carried = capacities @ weight - (kind == SURVIVING) * capacities.max(axis=1)
         need = random.choice(carried)
         if need == 0:

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from meshwright_pricing.support.arrays import Flags, Floats
 from meshwright_pricing.cuts.capacity_rows import Layout, new_rows
+from meshwright_pricing.support.arrays import Flags, Floats
 from meshwright_pricing.tree.dual_bounds import proven_bound, tighten
-from meshwright_pricing.tree.pivoting import solve
 from meshwright_pricing.tree.nodes import CutSource
+from meshwright_pricing.tree.pivoting import solve
 from meshwright_pricing.tree.search import (
     EXHAUSTED,
     INTEGRAL,
@@ -40,7 +40,7 @@ ABOVE_ALL_COSTS = 1000.0
 
 @dataclass(frozen=True)
 class Program:
-    """The last of `rows` is given to the kernels as a cut, the others as lp."""
+    """The last of `rows` is given to the kernels as a cut, the others as rows of `lp`."""
 
     lp: LinearProgram
     rows: Floats
@@ -64,7 +64,7 @@ class Program:
         return ((lower <= self.points) & (self.points <= upper)).all(axis=1)
 
     def relaxed_cost(self, values: Floats) -> float:
-        price, first, end = self.rules[:3]
+        price, first, end = self.lp[:3]
         choices = np.unique(first[end > first + 1])[:, None] == first
         bounds = values[[LOWER, UPPER], : len(price)].T
         result = linprog(price, -self.rows, -self.need, choices, np.ones(len(choices)), bounds)
@@ -95,7 +95,7 @@ def random_program(seed: int) -> Program:
     need = rows @ random.choice(points) + random.choice([-0.5, -0.125, 0, 0, 0.25], len(rows))
     rule, variable = np.nonzero(rows[:-1])
     start = np.searchsorted(rule, np.arange(len(rows)))
-    rules = LinearProgram(price, first, end, start, variable.copy(), rows[rule, variable], need[:-1])
+    lp = LinearProgram(price, first, end, start, variable.copy(), rows[rule, variable], need[:-1])
     return Program(lp, rows, need, bounds, points[(points @ rows.T >= need).all(axis=1)])
 
 
@@ -125,7 +125,7 @@ def test_a_branch_parts_the_points_and_each_copy_solves_on_from_its_parent():
     branches = 0
     for seed in SEEDS:
         program = random_program(seed)
-        (tableaux, cost), rules = solved(program), program.rules
+        (tableaux, cost), lp = solved(program), program.lp
         point = tableaux.values[0, POINT, : len(lp.cost)]
         fractional = np.flatnonzero(abs(point - np.rint(point)) > 1e-6)
         if cost > ABOVE_ALL_COSTS or not len(fractional):
@@ -149,7 +149,7 @@ def test_no_duals_overstate_the_bound_or_rule_out_a_cheaper_point(damage):
         program, random = random_program(seed), np.random.default_rng(seed)
         if not len(program.points):
             continue
-        (tableaux, _), rules = solved(program), program.rules
+        (tableaux, _), lp = solved(program), program.lp
         live = tableaux.live[0]
         duals = tableaux.values[0, DUAL, :live]
         if damage == "noise":
@@ -172,7 +172,7 @@ def test_no_duals_overstate_the_bound_or_rule_out_a_cheaper_point(damage):
 
 def without_cuts() -> CutSource:
     none, stop = np.zeros(0, np.int64), np.zeros(1, np.bool_)
-    layout = Layout(none, none, none, none, np.zeros(0), np.zeros(0))
+    layout = Layout(none, none, none, none, np.zeros(0), np.zeros(0), np.zeros(0), 1e-5)
     return CutSource(new_rows(0, 0), none, 1, layout, np.ones(4, np.bool_), none, stop)
 
 

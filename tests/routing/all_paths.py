@@ -1,85 +1,59 @@
 """The capacities that have a routing, as one LP over all simple paths."""
 
-from collections import defaultdict
+import math
+from collections.abc import Callable, Mapping
 
-import numpy as np
-from scipy.optimize import linprog
+import highspy
 
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario
-from tests.oracle import enumeration
+from tests.oracle.flows import Flow, PathFlows
+from tests.oracle.mip import Mip, Terms, times
+from tests.oracle.network import Network
 
 
 class AllPaths:
-    """Columns: a factor, each link's capacity, then the flows. Every link must be buildable."""
+    """Capacities and weights are listed by link. Flows are measured in `unit`s."""
 
-    def __init__(self, instance: Instance, scenario: Scenario) -> None:
-        self._instance, self._scenario = instance, scenario
-        self._links = len(instance.links)
-        self._columns = 1 + self._links
-        self._equations, self._limits, self._working = [], [], []
-        for demand in instance.demands:
-            paths = enumeration.allowed_paths(instance.links, demand)
-            if scenario.working_paths != "joint":
-                paths = [enumeration.shortest_path(instance, demand, scenario.working_paths)]
-            flows = self._flows(paths)
-            amount = demand.value * scenario.demand_scale
-            self._equations.append(({column: 1 for _, column in flows}, amount))
-            self._working += [(demand, path, column) for path, column in flows]
-        self._limit([(path, column) for _, path, column in self._working], frozenset())
-        for state in enumeration.states(instance, scenario):
-            self._restore(state)
+    def __init__(self, instance: Instance, scenario: Scenario, unit: float = 1.0) -> None:
+        self._instance, self._scenario, self._unit = instance, scenario, unit
+        self._network = Network(instance, scenario)
 
     def least_factor(self, capacity) -> float:
         """Return the least multiple of the capacities that has a routing; infinite if none has."""
-        within = [({1 + link: 1, 0: -capacity[link]}, 0) for link in range(self._links)]
-        return self._minimise([1.0], within)
+        mip = Mip()
+        factor = mip.column(1.0)
+        return self._minimise(mip, [[(factor, amount)] for amount in capacity])
 
     def least_weighted(self, weight) -> float:
         """Return the least weight . capacity of any capacities that have a routing."""
-        return self._minimise([0.0, *weight], [])
+        mip = Mip()
+        return self._minimise(mip, [[(mip.column(each), 1.0)] for each in weight])
 
-    def _flows(self, paths):
-        self._columns += len(paths)
-        return list(zip(paths, range(self._columns - len(paths), self._columns), strict=True))
+    def least_length(self, capacity, length: Mapping[str, float]) -> float:
+        """Return the least working flow times length, summed over the matrices."""
+        mip = Mip()
+        limits = [[(mip.column(upper=amount / self._unit), 1.0)] for amount in capacity]
+        least = self._minimise(mip, limits, lambda flow: sum(map(length.get, flow.path.links)))
+        return least * self._unit
 
-    def _live_paths(self, state, source: str, target: str):
-        live = [link for link in self._instance.links if link.id not in state.links]
-        return enumeration.simple_paths(live, source, target)
-
-    def _restore(self, state) -> None:
-        concept, wanted, flows = self._scenario.restoration, defaultdict(dict), []
-        for demand, path, column in self._working:
-            is_hit = not state.links.isdisjoint(path.links)
-            if not (concept == "reservation" or (concept == "stub-release" and is_hit)):
-                flows.append((path, column))
-            if state.nodes & {demand.source, demand.target} or (
-                self._scenario.allow_unprotected
-                and not self._live_paths(state, demand.source, demand.target)
-            ):
-                continue
-            for ends in enumeration.restoration_ends(self._instance, concept, path, state):
-                wanted[ends][column] = -demand.restored_share
-        for ends, terms in wanted.items():
-            detours = self._flows(self._live_paths(state, *ends))
-            self._equations.append((terms | {column: 1 for _, column in detours}, 0))
-            flows += detours
-        self._limit(flows, state.links)
-
-    def _limit(self, flows, dead) -> None:
-        for index, link in enumerate(self._instance.links):
-            if link.id not in dead:
-                load = {column: 1 for path, column in flows if link.id in path.links}
-                self._limits.append((load | {1 + index: -self._scenario.max_utilisation}, 0))
-
-    def _minimise(self, cost, more_limits) -> float:
-        def dense(rows):
-            matrix = np.zeros((len(rows), self._columns))
-            for row, (terms, _) in zip(matrix, rows, strict=True):
-                row[list(terms)] = list(terms.values())
-            return matrix, [side for _, side in rows]
-
-        cost = np.pad(cost, (0, self._columns - len(cost)))
-        result = linprog(cost, *dense(self._limits + more_limits), *dense(self._equations))
-        assert result.status in (0, 2), result.message
-        return result.fun if result.status == 0 else np.inf
+    def _minimise(
+        self, mip: Mip, capacity: list[Terms], cost: Callable[[Flow], float] = lambda _: 0.0
+    ) -> float:
+        instance, scenario = self._instance, self._scenario
+        limit = {
+            link.id: times(terms, scenario.max_utilisation)
+            for link, terms in zip(instance.links, capacity, strict=True)
+        }
+        for values in {}, *(matrix.values for matrix in instance.matrices):
+            traffic = {
+                d.id: values.get(d.id, d.value) * scenario.demand_scale for d in instance.demands
+            }
+            for flow in PathFlows(mip, self._network, traffic, self._unit, limit).working_flows():
+                mip.costs[flow.column] = cost(flow)
+        solver = mip.highs(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+        solver.run()
+        if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return math.inf
+        assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return solver.getObjectiveValue()

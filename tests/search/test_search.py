@@ -10,13 +10,16 @@ from meshwright.model.design import Status
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits, Restoration, Scenario
 from meshwright.planning.plan import plan
-from meshwright.search.tuning import Tuning
+from meshwright.search.scip import tree
+from meshwright.search.tuning import PROOF, Tuning
 from tests.oracle.comparison import at_most, proven_cost
-from tests.solver.solving import (
+from tests.search.solving import (
+    CARRIER,
     EVERYTHING,
     NO_HEURISTICS,
     ONE_THREAD,
-    SEEDS,
+    PLAIN,
+    Seed,
     assert_is_optimum,
     reference,
     solve,
@@ -27,18 +30,18 @@ SWITCHES = [field.name for field in fields(Tuning)]
 
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_without_one_part_the_optimum_is_the_same(switch):
-    for seed in SEEDS[SWITCHES.index(switch) % 5 :: 5]:
+    for seed in PLAIN[SWITCHES.index(switch) % 8 :: 8]:
         assert_is_optimum(solve(seed, replace(EVERYTHING, **{switch: False})), seed)
 
 
 def test_without_any_optional_part_the_optimum_is_the_same():
-    for seed in SEEDS:
+    for seed in PLAIN[:12] + CARRIER[:8]:
         assert_is_optimum(solve(seed, Tuning(**dict.fromkeys(SWITCHES, False))), seed)
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
 def test_any_number_of_threads_finds_the_optimum(threads):
-    for seed in SEEDS[:18]:
+    for seed in PLAIN[threads:18:3] + CARRIER[threads:9:3]:
         assert_is_optimum(solve(seed, limits=Limits(threads=threads)), seed)
 
 
@@ -62,7 +65,7 @@ class StopAfter(threading.Event):
         return self._looks < 0
 
 
-def assert_is_true(design, seed: int) -> None:
+def assert_is_true(design, seed: Seed) -> None:
     least = proven_cost(reference(seed))
     assert at_most(design.lower_bound or 0.0, least), seed
     if design.found:
@@ -74,7 +77,7 @@ def assert_is_true(design, seed: int) -> None:
 @pytest.mark.parametrize("tuning", [EVERYTHING, NO_HEURISTICS], ids=["heuristics", "tree alone"])
 def test_a_stop_at_any_moment_claims_nothing_false(tuning):
     statuses = set()
-    for seed in SEEDS[:12]:
+    for seed in PLAIN[:4] + CARRIER[:3]:
         for looks in (0, 2, 4, 7, 11, 16, 24, 36, 54, 80, 120, 200):
             design = solve(seed, tuning, monitor=Monitor(stop=StopAfter(looks)))
             assert_is_true(design, seed)
@@ -87,12 +90,19 @@ def test_a_stop_at_any_moment_claims_nothing_false(tuning):
 
 @pytest.mark.parametrize("seconds", [1e-6, 0.004, 0.02])
 def test_a_tiny_time_limit_claims_nothing_false(seconds):
-    for seed in SEEDS[12:24]:
+    for seed in PLAIN[12:20]:
         assert_is_true(solve(seed, limits=Limits(seconds, threads=2)), seed)
 
 
 def test_a_wide_gap_is_met_by_a_true_bound():
-    for seed in SEEDS[24:]:
+    for seed in PLAIN[16:]:
         design = solve(seed, limits=Limits(gap=0.3, threads=1))
         assert_is_true(design, seed)
         assert design.gap <= 0.3 + 1e-9
+
+
+def test_nodes_whose_lp_is_not_solved_are_still_searched(monkeypatch):
+    """SCIP goes on without an LP that fails or runs out of time, at points that break any rule."""
+    monkeypatch.setattr(tree, "PROOF", replace(PROOF, settings={"lp/solvefreq": -1}))
+    seed = Seed("tight", 15)
+    assert_is_optimum(solve(seed, replace(NO_HEURISTICS, compiled_tree=False)), seed)

@@ -4,11 +4,15 @@ import subprocess
 import sys
 
 LIST_KERNELS = """
-import importlib, pkgutil, meshwright_pricing
+import importlib, pathlib, meshwright_pricing
 from meshwright.planning.precompiling import warm_up
+
 warm_up()
-for module in pkgutil.iter_modules(meshwright_pricing.__path__, "meshwright_pricing."):
-    for name, value in vars(importlib.import_module(module.name)).items():
+package = pathlib.Path(meshwright_pricing.__file__).parent
+for file in package.rglob("[!_]*.py"):
+    parts = file.relative_to(package.parent).with_suffix("").parts
+    module = importlib.import_module(".".join(parts))
+    for name, value in vars(module).items():
         if getattr(value, "targetoptions", {}).get("nogil"):
             print(name, len(value.signatures))
 """
