@@ -97,3 +97,16 @@ def test_linear_capacity_that_is_just_enough_is_kept_for_nothing(concept):
     upgrade = Scenario(concept, existing=first.equipment)
     second = plan_with(instance, upgrade, ONE_THREAD, None, Knowledge())
     assert (second.status, second.cost) == (Status.OPTIMAL, 0)
+
+
+def test_linear_capacity_may_fill_a_chassis_to_the_brim():
+    """Of 10, the 3 that pass the small chassis at B cost 2 each, and the others 5."""
+    chassis = NodeDesign("small", 6.0, 0, 1.0), NodeDesign("large", 100.0, 0, 50.0)
+    links = tuple(
+        Link(name, *name, capacity_cost=cost) for name, cost in {"AB": 1, "BC": 1, "AC": 5}.items()
+    )
+    nodes = Node("A"), Node("B", designs=chassis), Node("C")
+    instance = Instance(nodes=nodes, links=links, demands=(Demand("d", "A", "C", 10.0),))
+    design = plan_with(instance, Scenario(Restoration.NONE), ONE_THREAD, None, Knowledge())
+    assert design.status is Status.OPTIMAL
+    assert design.cost == pytest.approx(1 + 3 * 2 + 7 * 5, rel=1e-6)

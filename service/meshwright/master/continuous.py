@@ -6,7 +6,7 @@ from meshwright.master.horizon import Horizon
 from meshwright.master.link_offers import LinkOffers
 from meshwright.routing.protocol import Tariff
 from meshwright.tolerances import ACCEPTED_OVERLOAD
-from meshwright_pricing.support.arrays import Floats, Ints
+from meshwright_pricing.support.arrays import Flags, Floats, Ints
 
 _TRACE = 2.0**-50
 """Of linear capacity: what a link buys if it must have something, and needs nothing."""
@@ -46,8 +46,8 @@ def completions(horizon: Horizon, links: LinkOffers, units: Floats, peak: Floats
     # A load that fits without a purchase but for rounding must not cause one.
     amount = peak - capacity
     for free in _owned_linear(horizon, links), np.zeros(links.count):
-        allowed = 2 * ACCEPTED_OVERLOAD * np.maximum(capacity + free, horizon.smallest_demand)
-        amount = np.where(amount - free > allowed, amount, np.minimum(amount, free))
+        is_short = _is_short(horizon, capacity + free, peak)
+        amount = np.where(is_short, amount, np.minimum(amount, free))
     wants_trace = links.must_buy & ~links.has_equipment(least)
     if horizon.periods > 1:
         wants_trace |= (_of(units, links.setup) > 0) & ~links.has_equipment(least)
@@ -63,6 +63,28 @@ def completions(horizon: Horizon, links: LinkOffers, units: Floats, peak: Floats
         given[linear] = np.maximum(least, units)[linear]
         found += [kept, given]
     return [links.with_indicators(each) for each in found]
+
+
+def trimmed_to_nodes(
+    horizon: Horizon, links: LinkOffers, units: Floats, peak: Floats, room: Floats
+) -> Floats | None:
+    """Return the units with no more linear capacity than each node has room for.
+
+    An LP fills a chassis to its tolerance, and a routing is found with a margin on top of that.
+    None if nothing has to go, or if the peak loads would miss it.
+    """
+    amount, has_linear = _of(units, links.linear), links.linear >= 0
+    wanted = np.bincount(horizon.ends.ravel(), amount.repeat(2), len(room))
+    share = np.divide(room, wanted, out=np.ones(len(room)), where=wanted > room)
+    trimmed = units.copy()
+    trimmed[links.linear[has_linear]] = (amount * share[horizon.ends].min(axis=1))[has_linear]
+    is_short = _is_short(horizon, links.exact_capacity(trimmed), peak)
+    return None if (share == 1).all() or is_short.any() else links.with_indicators(trimmed)
+
+
+def _is_short(horizon: Horizon, capacity: Floats, peak: Floats) -> Flags:
+    allowed = 2 * ACCEPTED_OVERLOAD * np.maximum(capacity, horizon.smallest_demand)
+    return np.array(peak - capacity > allowed)
 
 
 def _owned_linear(horizon: Horizon, links: LinkOffers) -> Floats:

@@ -113,14 +113,8 @@ class LazyCheck:
             if not router.is_convex:
                 return self._pool.add_own(router.separate(usable))
             verdict = router.route(usable, self._effort)
-            if (
-                verdict.routing
-                and state.offer(self._finder, units, verdict.routing, fitting) == math.inf
-            ):
-                # The margin does not fit into a chassis that is full.
-                exact = router.route(np.minimum(usable, links.exact_capacity(units)), self._effort)
-                if exact.routing:
-                    state.offer(self._finder, units, exact.routing, fitting)
+        if verdict.routing:
+            state.offer(self._finder, units, verdict.routing, fitting)
         return self._pool.add_own(verdict.rows)
 
     def _remember(self, key: bytes, verdict: Verdict) -> None:

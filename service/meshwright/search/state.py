@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from meshwright.accounting.clock import Clock
-from meshwright.master.continuous import completions
+from meshwright.master.continuous import completions, trimmed_to_nodes
 from meshwright.master.formulation import Formulation
 from meshwright.master.horizon import Horizon
 from meshwright.master.link_offers import LinkOffers
@@ -77,7 +77,7 @@ class SearchState:
             Incumbent(
                 self.links.cost(whole) + self.nodes.cost(fitted), whole, fitted, routing, finder
             )
-            for whole in completions(self.horizon, self.links, units, routing.peak)
+            for whole in self._completions(units, routing.peak, fitting)
             if self._obeys_link_rules(whole, routing)
             for fitted in (self.nodes.fit(whole), fitting)
             if fitted and (fitted is not fitting or self.nodes.holds(whole, fitted))
@@ -107,6 +107,15 @@ class SearchState:
         """Name an incumbent's equipment, period by period."""
         nodes, links = self.nodes.choices(incumbent.fitting), self.links.choices(incumbent.units)
         return list(map(Equipment, nodes, links))
+
+    def _completions(self, units: Floats, peak: Floats, fitting: Fitting | None) -> list[Floats]:
+        horizon, links = self.horizon, self.links
+        found = completions(horizon, links, units, peak)
+        if not (fitting and self.nodes.equipped and (links.linear >= 0).any()):
+            return found
+        room = self.nodes.room(units * ~links.is_continuous, fitting)
+        trimmed = (trimmed_to_nodes(horizon, links, each, peak, room) for each in found)
+        return found + [each for each in trimmed if each is not None]
 
     def _obeys_link_rules(self, units: Floats, routing: Routing) -> bool:
         if routing.topology is not None:
