@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test check system-test stubs clean
+.PHONY: demo test bounds-test check system-test stubs clean
 
 demo: $(VENV)/installed  ## Plan an example network, and write its report
 	mkdir -p build
@@ -14,6 +14,9 @@ demo: $(VENV)/installed  ## Plan an example network, and write its report
 test: $(VENV)/installed-test  ## The tests that need nothing but Python
 	$(BIN)/python -c "from meshwright.planning.precompiling import compile_once; compile_once()"
 	$(BIN)/pytest --quiet --numprocesses=2 --dist=loadfile --ignore=tests/system
+
+bounds-test: $(VENV)/installed-test  ## The kernels' tests, compiled anew with bounds checks
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --quiet tests/pricing
 
 check: $(VENV)/installed-dev  ## Style, types, layers, protos and stubs
 	$(BIN)/ruff check .
