@@ -21,9 +21,10 @@ from benchmarks.networks import generated
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Restoration, Scenario
 from meshwright.routing.problem import RoutingProblem, routing_problem
-from meshwright_pricing.pricing.prices import Prices
-from meshwright_pricing.graph.shortest_paths import all_distances
-from meshwright_pricing.pricing.working_paths import price_working_paths
+from meshwright_pricing.graph.shortest_paths import distances
+from meshwright_pricing.pricing.exact_search import Effort
+from meshwright_pricing.pricing.prices import Lengths, Prices
+from meshwright_pricing.pricing.working_paths import Priced, price_working_paths
 
 SIZES = ("15x24x105", "25x42x300", "50x88x600")
 SPARE_HOPS = 1
@@ -34,12 +35,12 @@ Work = Callable[[], object]
 
 def distance_work(instance: Instance) -> tuple[Work, Work]:
     graph = routing_problem(instance, Scenario()).network.graph
-    weight = np.random.default_rng(0).random(len(graph.ends))
-    distance, reference = np.empty((len(instance.nodes),) * 2), _weighted(graph, weight)
+    weight = np.random.default_rng(0).random(len(instance.links))
+    by_arc, reference = weight[graph.channel], _weighted(graph, weight)
+    pairs = np.divmod(np.arange(len(instance.nodes) ** 2), len(instance.nodes))
 
     def compiled():
-        all_distances(graph, weight, distance)
-        return distance
+        return distances(graph, by_arc, *pairs).reshape(len(instance.nodes), -1)
 
     def dijkstra():
         found = dict(networkx.all_pairs_dijkstra_path_length(reference))
@@ -56,7 +57,7 @@ def hop_limited_work(instance: Instance) -> tuple[Work, Work]:
         replace(d, hop_limit=fewest[d.source][d.target] + SPARE_HOPS) for d in instance.demands
     ]
     problem, prices = _priced(replace(instance, demands=tuple(demands)), Restoration.PATH)
-    arrays, traffic, states, _ = problem.network
+    arrays, traffic, _, states, _, _ = problem.network
     plain, layered = _weighted(arrays, prices.normal), networkx.DiGraph()
     for one, other, data in plain.to_directed().edges(data=True):
         for hop in range(1, traffic.hops.max() + 1):
@@ -69,15 +70,15 @@ def hop_limited_work(instance: Instance) -> tuple[Work, Work]:
     def in_networkx():
         reserved, found = prices.normal + prices.weight.sum(axis=0), []
         for index, each in enumerate(problem.commodities):
-            detours = prices.distance[:, each.source, each.target] * restored[:, index]
+            detours = prices.distance[:, traffic.leg[index]] * restored[:, index]
             weights = [*(reserved + detours @ pays).tolist(), 0.0]
 
             def weight(_, __, data, weights=weights):
                 return weights[data["link"]]
 
             price, path = networkx.bidirectional_dijkstra(plain, each.source, each.target, weight)
-            if len(path) > each.hops + 1:
-                ends = (each.source, each.hops), (each.target, 0)
+            if len(path) > traffic.hops[index] + 1:
+                ends = (each.source, traffic.hops[index]), (each.target, 0)
                 price, path = networkx.bidirectional_dijkstra(layered, *ends, weight)
             found.append(price)
         return found
@@ -88,14 +89,15 @@ def hop_limited_work(instance: Instance) -> tuple[Work, Work]:
 def turn_work(instance: Instance) -> tuple[Work, Work]:
     """`link` restoration: Dijkstra's algorithm on the graph of arcs, once for each source."""
     problem, prices = _priced(instance, Restoration.LINK)
-    arrays, _, states, _ = problem.network
+    arrays, states, nodes = problem.network.graph, problem.network.states, len(instance.nodes)
+    tables = prices.distance.reshape(-1, nodes, nodes)
     plain = _weighted(arrays, prices.normal)
     # A node's failure costs nothing where the demand ends there, and a simple path turns elsewhere.
-    turns = dict(zip(states.only_node[prices.state].tolist(), prices.distance, strict=True))
+    turns = dict(zip(states.only_node[prices.state].tolist(), tables, strict=True))
     weight = prices.normal + prices.weight.sum(axis=0)
-    for link, distance in zip(states.only_link[prices.state], prices.distance, strict=True):
+    for link, distance in zip(states.only_link[prices.state], tables, strict=True):
         if link >= 0:
-            weight[link] += distance[tuple(arrays.ends[link])]
+            weight[link] += distance[tuple(problem.ends[link])]
     arcs = networkx.DiGraph()
     for node, around in plain.adjacency():
         for other, data in around.items():
@@ -123,7 +125,7 @@ JOBS = {
 
 def _weighted(graph, weight) -> networkx.Graph:
     result = networkx.empty_graph(len(graph.first) - 1)
-    for link, (one, other) in enumerate(graph.ends.tolist()):
+    for link, (one, other) in enumerate(graph.head.reshape(-1, 2).tolist()):
         result.add_edge(one, other, link=link, weight=float(weight[link]))
     return result
 
@@ -137,22 +139,22 @@ def _priced(instance: Instance, concept: Restoration) -> tuple[RoutingProblem, P
     )
     weight = random.random(dead.shape) * (random.random(dead.shape) < 0.2) * ~dead
     states = np.sort(random.choice(np.arange(1, len(dead)), len(dead) // 4, replace=False))
-    distance = np.empty((len(states), len(instance.nodes), len(instance.nodes)))
-    for entry, state in enumerate(states):
-        all_distances(graph, np.where(dead[state], np.inf, weight[state]), distance[entry])
+    pairs = np.divmod(np.arange(len(instance.nodes) ** 2), len(instance.nodes))
+    by_arc = np.where(dead, np.inf, weight)[:, graph.channel]
+    distance = np.array([distances(graph, by_arc[state].copy(), *pairs) for state in states])
     # Only a dead node is parted from the others, and no path is restored to it.
     distance[distance == np.inf] = 0.0
-    return problem, Prices(weight[0], states, weight[states], distance)
+    lengths = Lengths(np.zeros(len(graph.head)), 1.0)
+    return problem, Prices(weight[0], states, weight[states], distance, lengths)
 
 
 def _compiled_pricing(problem: RoutingProblem, prices: Prices) -> Work:
-    stop = np.zeros(1, np.bool_)
+    effort, count = Effort(0, np.zeros(1, np.bool_)), len(problem.routes)
 
     def compiled():
-        paths, lengths = problem.paths.copy(), problem.lengths.copy()
-        return price_working_paths(
-            problem.network, prices, problem.hop_distance, 0, stop, paths, lengths
-        )[0]
+        priced = Priced(problem.routes.copy(), np.empty(count), np.empty(count))
+        price_working_paths(problem.network, prices, effort, priced)
+        return priced.found
 
     return compiled
 
