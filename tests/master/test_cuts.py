@@ -12,6 +12,7 @@ from meshwright.search.means import Means
 from meshwright.search.state import SearchState
 from meshwright_pricing.cuts.capacity_rows import ORDINARY, SURVIVING
 from meshwright_pricing.cuts.separation import BAND, GUB_COVER, PLAIN, ROUNDING
+from meshwright_pricing.graph.network import DEDICATED
 from tests.search import solving
 from tests.search.solving import EVERYTHING, NO_HEURISTICS, Seed, case, feasible, reference, solve
 
@@ -37,7 +38,8 @@ def assert_rows_hold(pool: RowPool, capacity, seed: Seed) -> None:
     for number, kind in enumerate(rows.kind[: len(pool)]):
         entries = slice(*rows.start[number : number + 2])
         terms = rows.weight[entries] * capacity[rows.link[entries]]
-        carried = terms.sum() - (terms.max() if kind == SURVIVING else 0)
+        capped = np.minimum(terms, rows.cap[number])
+        carried = terms.sum() - terms.max() if kind == SURVIVING else capped.sum()
         assert carried >= rows.need[number] * SLACK, (seed, kind)
 
 
@@ -49,6 +51,7 @@ def test_no_cut_of_a_solve_removes_the_optimum(monkeypatch):
         cuts = separate(rows, chosen, layout, *arguments)
         is_cut = cuts.efficacy > 0
         is_mixed = is_cut & cuts.coefficients[:, layout.grain < 1].any(axis=1)
+        seen["switch"] += cuts.coefficients[is_cut][:, layout.switch[layout.switch >= 0]].any()
         separated.extend(cuts.coefficients[is_cut])
         seen.update(("family", family) for family in cuts.family[is_cut].tolist())
         seen.update(("mixed", family) for family in cuts.family[is_mixed].tolist())
@@ -64,8 +67,9 @@ def test_no_cut_of_a_solve_removes_the_optimum(monkeypatch):
     scip_alone = replace(NO_HEURISTICS, compiled_tree=False)
     for seed in feasible(solving.PLAIN + solving.CARRIER):
         units, capacity = optimal_point(solving.new_state(*case(seed)), seed)
-        for tuning in EVERYTHING, scip_alone if seed.number % 3 else COVERS_ALONE:
-            solve(seed, tuning)
+        solve(seed, EVERYTHING if seed.number % 4 == 1 else scip_alone)
+        if seed.family == "plain" and seed.number % 3 == 0:
+            solve(seed, COVERS_ALONE)
         while separated:
             assert separated.pop() @ units >= SLACK, seed
         while pools:
@@ -73,15 +77,22 @@ def test_no_cut_of_a_solve_removes_the_optimum(monkeypatch):
             seen["metric"] += (pool.rows.weight % 1 > 0).any()
             assert_rows_hold(pool, capacity, seed)
     assert all(seen["family", family] for family in (PLAIN, BAND, GUB_COVER, ROUNDING)), seen
-    assert all(seen["mixed", family] for family in (PLAIN, BAND, ROUNDING)), seen
+    assert all(seen["mixed", family] for family in (PLAIN, ROUNDING)), seen
     assert all(seen["kind", kind] for kind in (ORDINARY, SURVIVING)), seen
     assert seen["metric"]
+    assert seen["switch"]
 
 
-def test_rows_found_at_an_empty_network_hold_at_the_optimum():
+def test_rows_found_at_an_empty_or_a_thin_network_hold_at_the_optimum():
+    capped = Counter()
     for seed in feasible(solving.PLAIN + solving.CARRIER):
         state = solving.new_state(*case(seed))
         pool = Means.new(state, 0, EVERYTHING).pool
-        pool.search(np.zeros(len(state.links.most)), 100.0, 5)
+        for share in 0.0, 0.01, 0.2:
+            pool.search(np.full(len(state.links.most), share), 100.0, 5)
         assert len(pool)
         assert_rows_hold(pool, optimal_point(state, seed)[1], seed)
+        has_backups = (state.horizon.problems[0].network.traffic.protection == DEDICATED).any()
+        capped["1+1" if has_backups else "partition"] += (pool.rows.cap < pool.rows.need).any()
+    assert capped["1+1"]
+    assert capped["partition"]

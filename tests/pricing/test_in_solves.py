@@ -23,7 +23,7 @@ from meshwright_pricing.graph.shortest_paths import distances
 from meshwright_pricing.signatures import all_kernels, signature
 from tests.oracle.families import FAMILIES
 
-CASES = {"plain": 6, "specks": 3, "carrier": 24}
+CASES = {"plain": 6, "specks": 2, "carrier": 16, "whole": 8, "ecmp": 4}
 """How many of each family."""
 
 

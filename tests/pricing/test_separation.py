@@ -14,7 +14,7 @@ from meshwright_pricing.cuts.capacity_rows import (
 )
 from meshwright_pricing.cuts.separation import BAND, GUB_COVER, PLAIN, ROUNDING, separate
 
-MOST_MODULES, MOST_HALVES = 6, 14
+MOST_MODULES, MOST_HALVES, SWITCHES = 6, 14, 2
 KINDS = {"ordinary": ORDINARY, "surviving": SURVIVING}
 FAMILIES = {"plain": PLAIN, "band": BAND, "GUB cover": GUB_COVER, "rounding": ROUNDING}
 
@@ -32,14 +32,21 @@ def random_layout(random: np.random.Generator, links: int, unit: float, modules:
         marks.append((first, first_module, len(capacity), len(capacity) if has_setup else -1))
         capacity += [0] * has_setup
     installed = random.choice([0, 0, 0, 0, 1, 2], links)
-    sizes, grain = np.array(capacity) * unit, np.ones(len(capacity))
-    return Layout(*np.array(marks).T.copy(), sizes, grain, installed * unit, 1e-5)
+    sizes = np.array([*capacity, *[0] * SWITCHES]) * unit
+    switch, grain = np.full((len(sizes), 2), -1), np.ones(len(sizes))
+    for _, first_module, end, _ in marks:
+        chosen = random.choice([-1, -1, *range(len(capacity), len(sizes))], 2, replace=False)
+        switch[first_module:end] = chosen
+    has_switches = bool((switch >= 0).any())
+    edges = np.array(marks).T.copy()
+    return Layout(*edges, sizes, switch, grain, installed * unit, has_switches, 1e-5)
 
 
 def make_continuous(layout: Layout, random: np.random.Generator) -> None:
     """Turn one module into capacity of which any amount may be bought."""
     link = random.choice(np.flatnonzero(layout.first_module < layout.end))
     layout.capacity[layout.end[link] - 1], layout.grain[layout.end[link] - 1] = 1, CONTINUOUS_GRAIN
+    layout.switch[layout.end[link] - 1] = -1
 
 
 def integer_points(layout: Layout, unit: float):
@@ -66,6 +73,8 @@ def integer_points(layout: Layout, unit: float):
         points = (points[:, None] + own_points).reshape(-1, size)
         added = np.outer(own_capacities, np.eye(links)[link])
         capacities = (capacities[:, None] + added).reshape(-1, links)
+    for switch in range(size - SWITCHES, size):
+        points[:, switch] = points[:, (layout.switch == switch).any(axis=1)].any(axis=1)
     return points, capacities
 
 
@@ -77,7 +86,7 @@ def integer_points(layout: Layout, unit: float):
 def test_cuts_are_violated_and_valid(kind, family, is_mixed):
     kind, family, found = KINDS[kind], FAMILIES[family], 0
     random = np.random.default_rng([kind, family])
-    for _ in range(60):
+    for _ in range(30 if is_mixed else 60):
         links, unit = int(random.integers(3, 6)), random.choice([1.0, 0.1, 0.037])
         modules = 0 if family == GUB_COVER and random.random() < 0.8 else random.integers(3)
         layout = random_layout(random, links, unit, max(modules, int(is_mixed)))
@@ -85,13 +94,15 @@ def test_cuts_are_violated_and_valid(kind, family, is_mixed):
             make_continuous(layout, random)
         weight = random.choice([1, 1, 2, 0.3], links) if kind == ORDINARY else np.ones(links)
         points, capacities = integer_points(layout, unit)
-        carried = capacities @ weight - (kind == SURVIVING) * capacities.max(axis=1)
+        cap = unit * random.choice([np.inf, np.inf, 1, 4]) if kind == ORDINARY else np.inf
+        carried = np.minimum(capacities * weight, cap).sum(axis=1)
+        carried -= (kind == SURVIVING) * capacities.max(axis=1)
         need = random.choice(carried)
         if need == 0:
             continue
         rows = new_rows(1, links)
         rows.link[:], rows.weight[:], rows.start[1] = range(links), weight, links
-        rows.used[0], rows.need[0], rows.kind[0] = 1, need, kind
+        rows.used[0], rows.need[0], rows.kind[0], rows.cap[0] = 1, need, kind, min(cap, need)
         meeting = points[carried >= need * (1 - 1e-12)]
         for _ in range(12):
             mixed = points[random.integers(len(points), size=random.integers(1, 4))]

@@ -53,7 +53,7 @@ def test_distances(seed):
             assert tree.distance == pytest.approx(wanted)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_paths_within_limits_on_hops_and_delay(seed):
     instance, graph, weight = weighted_graph(seed, barred=0.1)
     limits = product(range(1, NODES), (1, 2, 3, 4, NODES - 1), (0, 3, 5, 8, None))

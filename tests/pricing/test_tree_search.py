@@ -171,8 +171,8 @@ def test_no_duals_overstate_the_bound_or_rule_out_a_cheaper_point(damage):
 
 
 def without_cuts() -> CutSource:
-    none, stop = np.zeros(0, np.int64), np.zeros(1, np.bool_)
-    layout = Layout(none, none, none, none, np.zeros(0), np.zeros(0), np.zeros(0), 1e-5)
+    none, empty, stop = np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.bool_)
+    layout = Layout(none, none, none, none, empty, none.reshape(0, 2), empty, empty, False, 1e-5)
     return CutSource(new_rows(0, 0), none, 1, layout, np.ones(4, np.bool_), none, stop)
 
 

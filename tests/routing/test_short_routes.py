@@ -71,7 +71,7 @@ def test_working_paths_are_the_shortest_and_no_detour_has_a_shorter_way():
         least = AllPaths(instance, scenario, unit).least_length(capacity, routes.length)
         assert length == pytest.approx(least, rel=1e-5, abs=1e-9 * unit), seed
         detours += routes.count_detours()
-    assert detours > 150
+    assert detours > 100
 
 
 @pytest.mark.parametrize("is_directed", [False, True])

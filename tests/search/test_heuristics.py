@@ -1,6 +1,7 @@
 """Every design that a heuristic offers works, not only the last and best."""
 
 import math
+from collections import Counter
 
 import pytest
 
@@ -13,7 +14,9 @@ from meshwright.search.heuristics.local_search import LOCAL_SEARCH
 from meshwright.search.state import SearchState
 from meshwright.search.tuning import Tuning
 from tests.oracle.comparison import at_most, proven_cost
-from tests.search.solving import CARRIER, PLAIN, case, reference, solve
+from tests.search.solving import CARRIER, PLAIN, Seed, case, reference, solve
+
+DESIGNS_OF_A_CONCEPT = 3
 
 
 @pytest.mark.parametrize(
@@ -22,7 +25,7 @@ from tests.search.solving import CARRIER, PLAIN, case, reference, solve
     ids=[CONSTRUCTION, LOCAL_SEARCH],
 )
 def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, tuning, monkeypatch):
-    offers, offer, concepts = {}, SearchState.offer, set()
+    offers, offer, concepts = {}, SearchState.offer, Counter()
 
     def recording_offer(state, finder, units, routing, fitting=None):
         if finder == heuristic:
@@ -30,7 +33,9 @@ def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, tuning,
         return offer(state, finder, units, routing, fitting)
 
     monkeypatch.setattr(SearchState, "offer", recording_offer)
-    for seed in PLAIN[:12] + CARRIER[:14]:
+    for seed in [*CARRIER[:8], *PLAIN, *(Seed("carrier", number) for number in range(8, 60))]:
+        if concepts[case(seed)[1].restoration] >= DESIGNS_OF_A_CONCEPT:
+            continue
         solve(seed, tuning)
         while offers:
             _, (solved, units, routing) = offers.popitem()
@@ -42,5 +47,5 @@ def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, tuning,
             (design,) = results[0].designs
             assert audit(*case(seed), design) == [], seed
             assert at_most(proven_cost(reference(seed)), design.cost), seed
-            concepts.add(design.scenario.restoration)
-    assert concepts == set(Restoration)
+            concepts[design.scenario.restoration] += 1
+    assert concepts.keys() == set(Restoration)

@@ -42,10 +42,9 @@ def test_the_log_follows_the_search_and_ends_with_each_parts_share(solved):
     tallies = {
         name.strip(): (int(calls), int(count)) for name, calls, _, count in TALLY.findall(log)
     }
-    assert tallies.keys() == SEPARATORS | FINDERS
-    assert {name: tallies[name][1] for name in FINDERS} == {
-        name: finders.count(name) for name in FINDERS
-    }
+    assert tallies.keys() >= SEPARATORS | FINDERS | set(filter(None, finders))
+    for name in tallies.keys() - SEPARATORS:
+        assert tallies[name][1] == finders.count(name), name
     assert min(tallies["cutset search"]) > 0
     families = re.findall(r"^  (?:plain|band|GUB cover|rounding) +(\d+)$", log, re.MULTILINE)
     assert len(families) == 4

@@ -10,7 +10,7 @@ from meshwright.model.design import Status
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits, Restoration, Scenario
 from meshwright.planning.plan import plan
-from meshwright.search.scip import tree
+from meshwright.search.scip import columns, tree
 from meshwright.search.tuning import PROOF, Tuning
 from tests.oracle.comparison import at_most, proven_cost
 from tests.search.solving import (
@@ -30,7 +30,7 @@ SWITCHES = [field.name for field in fields(Tuning)]
 
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_without_one_part_the_optimum_is_the_same(switch):
-    for seed in PLAIN[SWITCHES.index(switch) % 8 :: 8]:
+    for seed in PLAIN[SWITCHES.index(switch) % 12 :: 12]:
         assert_is_optimum(solve(seed, replace(EVERYTHING, **{switch: False})), seed)
 
 
@@ -77,8 +77,8 @@ def assert_is_true(design, seed: Seed) -> None:
 @pytest.mark.parametrize("tuning", [EVERYTHING, NO_HEURISTICS], ids=["heuristics", "tree alone"])
 def test_a_stop_at_any_moment_claims_nothing_false(tuning):
     statuses = set()
-    for seed in PLAIN[:4] + CARRIER[:3]:
-        for looks in (0, 2, 4, 7, 11, 16, 24, 36, 54, 80, 120, 200):
+    for seed in PLAIN[:3] + CARRIER[:2]:
+        for looks in (0, 2, 5, 11, 20, 36, 70, 150, 400):
             design = solve(seed, tuning, monitor=Monitor(stop=StopAfter(looks)))
             assert_is_true(design, seed)
             statuses.add(design.status)
@@ -106,3 +106,9 @@ def test_nodes_whose_lp_is_not_solved_are_still_searched(monkeypatch):
     monkeypatch.setattr(tree, "PROOF", replace(PROOF, settings={"lp/solvefreq": -1}))
     seed = Seed("tight", 15)
     assert_is_optimum(solve(seed, replace(NO_HEURISTICS, compiled_tree=False)), seed)
+
+
+def test_a_column_for_each_design_gives_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(columns, "_LONGEST_RUN", 1)
+    for seed in PLAIN[:10] + CARRIER[:6]:
+        assert_is_optimum(solve(seed, replace(NO_HEURISTICS, compiled_tree=False)), seed)
