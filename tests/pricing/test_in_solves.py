@@ -6,19 +6,20 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
+from unittest import mock
 
 import numba
 import numpy as np
 import pytest
 
 from benchmarks.networks import generated
-from meshwright.accounting.clock import Clock
+from meshwright.analysis import evaluation
 from meshwright.model.progress import Monitor
-from meshwright.model.scenario import Limits, Scenario
+from meshwright.model.scenario import Limits, Restoration, Routing, Scenario
 from meshwright.planning.plan import Knowledge, plan_with
 from meshwright.routing.graph import graph_of
-from meshwright.routing.problem import routing_problem
-from meshwright.routing.split.router import SplitRouter
+from meshwright.routing.split import working_program
 from meshwright_pricing.graph.shortest_paths import distances
 from meshwright_pricing.signatures import all_kernels, signature
 from tests.oracle.families import FAMILIES
@@ -31,11 +32,15 @@ def solve_with_every_feature() -> None:
     for family, count in CASES.items():
         for case in map(FAMILIES[family], range(count)):
             plan_with(case.instance, case.scenario, Limits(threads=1), Monitor(), Knowledge())
-    # Only a larger program sheds columns.
-    problem = routing_problem(generated(12, 30, 66), Scenario())
-    router, random = SplitRouter(problem, Clock()), np.random.default_rng(0)
-    for _ in range(5):
-        router.route(random.uniform(0.1, 1.0, len(problem.ends)))
+    mesh = generated(6, 11, 10)
+    # As it is, only a large program sheds columns.
+    with mock.patch.multiple(working_program, _SPARE_COLUMNS=0, _IDLE_ROUNDS_OF_ROUTES=0):
+        plan_with(mesh, Scenario(), Limits(gap=0.1, threads=1), None, Knowledge())
+    # Only an evaluation asks what overloaded routers deliver. Its warm-up would load every kernel.
+    routers = Scenario(Restoration.RESERVATION, routing=Routing.ECMP)
+    design = plan_with(mesh, routers, Limits(gap=1.0, threads=1), None, Knowledge())
+    with mock.patch.object(evaluation, "compile_once"):
+        evaluation.evaluate(mesh, design, replace(routers, demand_scale=1e3), Limits(threads=1))
 
 
 def test_each_kernel_is_called_with_its_one_signature(pytestconfig):

@@ -1,7 +1,7 @@
 """Every design that a heuristic offers works, not only the last and best."""
 
 import math
-from collections import Counter
+from itertools import islice
 
 import pytest
 
@@ -9,43 +9,47 @@ from meshwright.audit import audit
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Restoration
 from meshwright.planning.delivery import Delivery
-from meshwright.search.heuristics.construction import CONSTRUCTION
-from meshwright.search.heuristics.local_search import LOCAL_SEARCH
+from meshwright.search.heuristics.construction import Construction
+from meshwright.search.heuristics.local_search import LocalSearch
+from meshwright.search.heuristics.options import Menu
+from meshwright.search.heuristics.scheduler import repeated
+from meshwright.search.means import Means
 from meshwright.search.state import SearchState
-from meshwright.search.tuning import Tuning
-from tests.oracle.comparison import at_most, proven_cost
-from tests.search.solving import CARRIER, PLAIN, Seed, case, reference, solve
+from tests.oracle.comparison import at_most
+from tests.search.solving import CARRIER, EVERYTHING, PLAIN, case, feasible, new_state, reference
 
-DESIGNS_OF_A_CONCEPT = 3
+STEPS = 10
 
 
-@pytest.mark.parametrize(
-    ("heuristic", "tuning"),
-    [(CONSTRUCTION, Tuning(local_search=False)), (LOCAL_SEARCH, Tuning(construction=False))],
-    ids=[CONSTRUCTION, LOCAL_SEARCH],
-)
-def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, tuning, monkeypatch):
-    offers, offer, concepts = {}, SearchState.offer, Counter()
+def construction(state: SearchState):
+    return Construction(state, Menu(state)).improve()
+
+
+def local_search(state: SearchState):
+    return repeated(LocalSearch(Means.new(state, 0, EVERYTHING), Menu(state), 0).search)
+
+
+@pytest.mark.parametrize("heuristic", [construction, local_search])
+def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, monkeypatch):
+    offers, offer, concepts = {}, SearchState.offer, set()
 
     def recording_offer(state, finder, units, routing, fitting=None):
-        if finder == heuristic:
-            offers[units.tobytes()] = state, units.copy(), routing
+        offers[units.tobytes()] = units.copy(), routing
         return offer(state, finder, units, routing, fitting)
 
     monkeypatch.setattr(SearchState, "offer", recording_offer)
-    for seed in [*CARRIER[:8], *PLAIN, *(Seed("carrier", number) for number in range(8, 60))]:
-        if concepts[case(seed)[1].restoration] >= DESIGNS_OF_A_CONCEPT:
-            continue
-        solve(seed, tuning)
+    for seed in feasible(PLAIN + CARRIER):
+        state = new_state(*case(seed))
+        assert min(islice(heuristic(state), STEPS), default=1) > 0
         while offers:
-            _, (solved, units, routing) = offers.popitem()
+            _, (units, routing) = offers.popitem()
             results = []
-            delivery = Delivery(solved.clock, Monitor(), results.append)
-            alone = SearchState(solved.horizon, solved.clock, 0.0, delivery.on_change)
-            if offer(alone, heuristic, units, routing) == math.inf:
+            delivery = Delivery(state.clock, Monitor(), results.append)
+            alone = SearchState(state.horizon, state.clock, 0.0, delivery.on_change)
+            if offer(alone, "test", units, routing) == math.inf:
                 continue
             (design,) = results[0].designs
             assert audit(*case(seed), design) == [], seed
-            assert at_most(proven_cost(reference(seed)), design.cost), seed
-            concepts[design.scenario.restoration] += 1
-    assert concepts.keys() == set(Restoration)
+            assert at_most(reference(seed).cost, design.cost), seed
+            concepts.add(design.scenario.restoration)
+    assert concepts == set(Restoration)

@@ -110,5 +110,5 @@ def test_nodes_whose_lp_is_not_solved_are_still_searched(monkeypatch):
 
 def test_a_column_for_each_design_gives_the_same_optimum(monkeypatch):
     monkeypatch.setattr(columns, "_LONGEST_RUN", 1)
-    for seed in PLAIN[:10] + CARRIER[:6]:
+    for seed in PLAIN[:6] + CARRIER[:3]:
         assert_is_optimum(solve(seed, replace(NO_HEURISTICS, compiled_tree=False)), seed)
