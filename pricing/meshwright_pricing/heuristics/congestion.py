@@ -1,7 +1,8 @@
 """What loads cost while they are negotiated onto fixed capacities.
 
 A channel in a state costs penalty * (its overload + toll * its load). Each pass raises the penalty
-where there is overload, so the toll drives off even the traffic that would still fit there.
+where there is overload, and lowers it where there is room. So the tolls come to act as the dual
+prices of the split problem, and drive off even the traffic that would still fit.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from meshwright_pricing.support.arrays import Floats, FloatTable
 from meshwright_pricing.support.compiling import routine
 from meshwright_pricing.support.references import by_reference
 
+_MOST_PENALTY = 1e15
+
 
 @by_reference
 class Congestion(NamedTuple):
@@ -25,8 +28,10 @@ class Congestion(NamedTuple):
     limit: Floats  # [channel]: no circuit that is larger is put on it
     rate: Floats  # [channel]: what a unit of peak overload counts in the score
     toll: float
-    rise: float  # of a penalty, for each pass with overload
-    decay: float  # the share of its rises that a penalty keeps in each pass
+    rise: float  # what a pass with overload adds to a penalty
+    growth: float  # and what it multiplies it by
+    decay: float  # the share of its rises that it loses in a pass with ample room
+    ample: float  # less room takes off less
 
 
 @routine
@@ -71,8 +76,12 @@ def review(congestion: Congestion) -> float:
     penalty, score = congestion.penalty, 0.0
     for channel, target in enumerate(congestion.target):
         for state in range(penalty.shape[1]):
-            penalty[channel, state] = 1 + (penalty[channel, state] - 1) * congestion.decay
-            if load_in(congestion.loads, channel, state) > target:
-                penalty[channel, state] += congestion.rise
+            room = target - load_in(congestion.loads, channel, state)
+            if room >= 0:
+                lost = congestion.decay * min(room / congestion.ample, 1.0)
+                penalty[channel, state] -= lost * (penalty[channel, state] - 1)
+            else:
+                raised = penalty[channel, state] * congestion.growth + congestion.rise
+                penalty[channel, state] = min(raised, _MOST_PENALTY)
         score += congestion.rate[channel] * overload_of(congestion, channel, 0, penalty.shape[1])
     return score

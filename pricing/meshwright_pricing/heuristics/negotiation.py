@@ -19,7 +19,7 @@ from meshwright_pricing.graph.flows import (
     path_at,
     record,
 )
-from meshwright_pricing.graph.legs import shortest_for_leg
+from meshwright_pricing.graph.legs import leg_between, shortest_for_leg
 from meshwright_pricing.graph.network import DEDICATED, RESTORED, WORKING, Network
 from meshwright_pricing.graph.routes import HEADER, backup_of, working_of
 from meshwright_pricing.graph.shortest_paths import Tree, new_tree, weight_of
@@ -46,7 +46,7 @@ _DETOUR_FACTOR = 1e-3
 """Of its length. Working paths come first."""
 _WORTH_A_SPLIT = 1e-4
 """The least gain for each unit that leaves its strand: more than rounding error."""
-_MOST_PATIENCES = 8
+_MOST_PATIENCES = 4
 
 
 @by_reference
@@ -59,6 +59,7 @@ class Negotiation(NamedTuple):
     circuit: Floats  # [commodity]: the size of one
     length: Floats  # [arc]: what a unit of flow costs by itself
     wander: float  # the chance that a strand moves though it crosses no overload
+    boldness: float  # the chance that it moves as a whole, and not only its detours one by one
     variety: float  # the chance that its working path is not the cheapest one
     patience: int  # it ends after so many passes without a better score
     seed: int
@@ -152,22 +153,38 @@ def _strand_at(mover: _Mover, flows: Flows, first: int) -> _Strand:
 
 @routine
 def _visit(mover: _Mover, old: Flows, strand: _Strand, new: Flows) -> None:
-    """Write a strand to the new flows, with some or all of its circuits moved if that pays."""
-    circuit, excess = mover.negotiation.circuit[strand.commodity], 0.0
-    for index in range(strand.first, strand.end):
+    """Write a strand to the new flows: some or all circuits moved, and then single detours."""
+    negotiation = mover.negotiation
+    circuit, is_bundle = negotiation.circuit[strand.commodity], strand.end > strand.first + 1
+    count = whole = np.rint(old.flow[strand.first] / circuit)
+    if not is_bundle or np.random.random() < negotiation.boldness:
+        excess, moved = _excess(mover, old, strand), whole
+        if excess > 0:
+            moved = min(np.ceil(excess / circuit * min(2 * np.random.random() + TIE, 1.0)), whole)
+        is_due = excess > 0 or np.random.random() < negotiation.wander
+        if is_due and _move(mover, old, strand, moved / whole, new):
+            count -= moved
+    for index in range(strand.first, strand.end if count else strand.first):
         state = old.entry[index, STATE]
+        if is_bundle and state > 0:
+            detour = _Strand(index, index + 1, strand.commodity, state, state + 1)
+            is_due = _excess(mover, old, detour) > 0 or np.random.random() < negotiation.wander
+            if is_due and _move(mover, old, detour, count / whole, new):
+                continue
+        _copy(old, index, count * circuit, new)
+
+
+@routine
+def _excess(mover: _Mover, flows: Flows, strand: _Strand) -> float:
+    """Return the largest overload that the strand may have a part in."""
+    excess = 0.0
+    for index in range(strand.first, strand.end):
+        state = flows.entry[index, STATE]
         low, high = (state, state + 1) if state > 0 else (strand.low, strand.high)
-        for arc in path_at(old, index):
+        for arc in path_at(flows, index):
             channel = mover.network.graph.channel[arc]
             excess = max(excess, overload_of(mover.congestion, channel, low, high))
-    count = moved = np.rint(old.flow[strand.first] / circuit)
-    if excess > 0:
-        moved = min(np.ceil(excess / circuit * min(2 * np.random.random() + TIE, 1.0)), count)
-    is_due = excess > 0 or np.random.random() < mover.negotiation.wander
-    if is_due and _move(mover, old, strand, moved / count, new):
-        count -= moved
-    for index in range(strand.first, strand.end if count else strand.first):
-        _copy(old, index, count * circuit, new)
+    return excess
 
 
 @routine
@@ -194,7 +211,10 @@ def _move(mover: _Mover, old: Flows, strand: _Strand, share: float, new: Flows) 
 def _place_strand(mover: _Mover, strand: _Strand, before: Ints, amount: float, new: Flows) -> bool:
     network, commodity, route = mover.network, strand.commodity, mover.route
     if strand.low != NORMAL:
-        return _restore(mover, strand.low, network.traffic.leg[commodity], commodity, amount, new)
+        graph, leg = network.graph, network.traffic.leg[commodity]
+        if network.concept.is_local:
+            leg = leg_between(graph, graph.head[before[0] ^ 1], graph.head[before[-1]])
+        return _restore(mover, strand.low, leg, commodity, amount, new)
     if not _choose_working(mover, strand, before, amount):
         return False
     path, protection = working_of(route), network.traffic.protection[commodity]

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from meshwright.master.node_offers import Fitting
-from meshwright.routing.protocol import CapacityRow, Verdict
+from meshwright.routing.protocol import QUICK, CapacityRow, Verdict
+from meshwright.search.backlog import Undecided
 from meshwright.search.means import ROUTING_CHECK, Means
 from meshwright.tolerances import CONTINUOUS_MARGIN, FINE_SHORTFALL, POOL_SHORTFALL, SETTLED_NODE
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
@@ -21,7 +22,7 @@ class Outcome:
     Attributes:
         rows: Those of the pool that the point violates.
         conditional: Rows that hold in the point's topology.
-        least: No design on the point's whole pieces costs less.
+        least: No design on the point's whole pieces costs less, but for those of the backlog.
         rising: No design exists unless one of these links gets more whole pieces.
         is_undecided: The effort or the time ran out, so that more of it may tell more.
         depends_on_nodes: `least` holds only for the point's own node equipment.
@@ -33,6 +34,12 @@ class Outcome:
     rising: Flags | None = None
     is_undecided: bool = False
     depends_on_nodes: bool = False
+
+
+def overload_of(verdict: Verdict, capacity: Floats) -> float:
+    """Return by how much a verdict's near miss passes the capacities; infinite if it has none."""
+    miss = verdict.near_miss
+    return float((miss.peak - capacity).clip(min=0.0).sum()) if miss else math.inf
 
 
 class LazyCheck:
@@ -95,11 +102,23 @@ class LazyCheck:
             may_gain = least < cost * (1 - SETTLED_NODE) and not verdict.is_final
             return replace(outcome, rows=rows[:0], least=least, is_undecided=may_gain)
         if not verdict.is_refuted:
-            return replace(outcome, is_undecided=True)
+            is_deferred = self._defer(whole, fitting, verdict)
+            return replace(
+                outcome, least=math.inf if is_deferred else 0.0, is_undecided=not is_deferred
+            )
         rising = verdict.refusal if not by_nodes else None
         if general := [row for row in verdict.rows if row.topology is None]:
             rising = general[0].weight > 0
         return replace(outcome, least=math.inf, rising=rising)
+
+    def _defer(self, whole: Floats, fitting: Fitting, verdict: Verdict) -> bool:
+        """Leave an undecided point to the backlog, if it is a tree's and its cost is known."""
+        state, links = self._state, self._links
+        if links.has_continuous or self._effort <= QUICK:
+            return False
+        cost = links.cost(whole) + state.nodes.cost(fitting)
+        overload = overload_of(verdict, links.exact_capacity(whole))
+        return state.backlog.add(Undecided(cost, whole, fitting, self._effort, overload))
 
     def _rows_for_continuous(self, units: Floats, fitting: Fitting) -> Ints:
         """Return rows that the point's continuous capacity violates. With none, it is a design."""

@@ -1,4 +1,4 @@
-"""How a thread divides its work among SCIP, the compiled tree and the heuristics."""
+"""How a thread divides its work among SCIP, the compiled tree, the backlog and the heuristics."""
 
 import time
 
@@ -7,6 +7,8 @@ from meshwright.search.compiled.subtrees import SharedSubtrees, Subtrees
 from meshwright.search.compiled.tree import CompiledTree
 from meshwright.search.heuristics.scheduler import Scheduler
 from meshwright.search.means import Means
+from meshwright.search.revisits import Revisits
+from meshwright.tolerances import TIED_NODE
 
 _SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
 """The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
@@ -18,6 +20,8 @@ _TRIAL_WORK = 12_000_000
 """Until then it counts as keeping up, since it often ends with its bound far behind."""
 _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
+_BACKLOG_SHARE, _BOTTLENECK_SHARE = 0.3, 2.0
+"""The backlog's work for each unit of the trees'; the second while it holds the bound back."""
 _IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
 
 
@@ -25,16 +29,23 @@ class Pacing:
     """Goes by counts of work, not by the clock, so one thread always acts alike."""
 
     def __init__(
-        self, means: Means, shared: SharedSubtrees, heuristics: Scheduler, is_shared: bool
+        self,
+        means: Means,
+        shared: SharedSubtrees,
+        heuristics: Scheduler,
+        revisits: Revisits,
+        is_shared: bool,
     ) -> None:
         self._means, self._shared, self._heuristics = means, shared, heuristics
         self._state, self._is_shared = means.state, is_shared
         self._tree: CompiledTree | None = None
         self._credit, self._meter = 0.0, Meter()
+        self._revisits, self._revisit_credit = revisits, 0.0
 
     def keep_up(self, work: int, bound: float) -> None:
         """Do what is due after SCIP has done this much more work, and proven this bound."""
         self._heuristics.keep_up(work)
+        self._revisit(work)
         if (subtrees := self._shared.get()) is None:
             return
         subtrees.rival_bound = bound
@@ -44,18 +55,38 @@ class Pacing:
             spent = self._step(subtrees)
             self._credit = self._credit - spent if spent else 0.0
             self._heuristics.keep_up(spent)
+            self._revisit(spent)
+
+    def finish(self) -> None:
+        """Work off the backlog, once the trees have nothing left."""
+        state = self._state
+        while not state.clock.stopped and state.backlog.floor < state.cost * (1 - TIED_NODE):
+            if spent := self._revisits.step():
+                self._heuristics.keep_up(spent)
+            else:
+                time.sleep(_IDLE_SECONDS)
 
     def assist(self) -> None:
         """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
         while not self._state.clock.stopped:
             subtrees = self._shared.get()
             spent = self._step(subtrees) if subtrees is not None else 0
+            self._revisit(spent)
+            spent = spent or self._revisits.step()
             if subtrees is None or not self._keeps_up(subtrees):
                 self._heuristics.keep_up(_DESIGN_BIAS * (spent or _IDLE_WORK))
             else:
                 self._heuristics.keep_up(spent)
             if not spent:
                 time.sleep(_IDLE_SECONDS)
+
+    def _revisit(self, tree_work: int) -> None:
+        state = self._state
+        is_bottleneck = state.backlog.floor < state.searched
+        self._revisit_credit += tree_work * (_BOTTLENECK_SHARE if is_bottleneck else _BACKLOG_SHARE)
+        while self._revisit_credit > 0 and not state.clock.stopped:
+            spent = self._revisits.step()
+            self._revisit_credit = self._revisit_credit - spent if spent else 0.0
 
     def _keeps_up(self, subtrees: Subtrees) -> bool:
         gap, rival_gap = self._state.cost - subtrees.bound, self._state.cost - subtrees.rival_bound

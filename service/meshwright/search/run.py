@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from meshwright.accounting.clock import Clock
 from meshwright.master.first_bound import cheapest_ways
 from meshwright.model.equipment import Equipment
-from meshwright.routing.protocol import EXHAUSTIVE, QUICK
 from meshwright.search.compiled.subtrees import SharedSubtrees
 from meshwright.search.heuristics.construction import PASSES_IN_CYCLE, Construction
 from meshwright.search.heuristics.diving import Diving
@@ -18,6 +17,7 @@ from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeate
 from meshwright.search.heuristics.topologies import TopologySearch
 from meshwright.search.means import Means
 from meshwright.search.pacing import Pacing
+from meshwright.search.revisits import Revisits
 from meshwright.search.scip.tree import first_effort, prove
 from meshwright.search.state import SearchState
 from meshwright.search.tuning import Tuning
@@ -76,12 +76,13 @@ def search(
             own = Means.new(state, thread, tuning) if thread else means
             begun = construction.improve() if construction else topologies
             scheduler = _scheduler(own, menu, None if thread else begun, thread)
-            pacing = Pacing(own, subtrees, scheduler, threads > 1)
+            pacing = Pacing(own, subtrees, scheduler, Revisits(own, menu), threads > 1)
             if thread:
                 pacing.assist()
             else:
                 scheduler.keep_up(0)
                 prove(own, pacing.keep_up)
+                pacing.finish()
         finally:
             clock.halt()
 
@@ -134,8 +135,9 @@ def _try_largest(means: Means, menu: Menu | None) -> None:
     """If the largest of everything has no routing, nothing has. Else it may give a design."""
     state = means.state
     with state.clock.phase(LARGEST):
-        effort = EXHAUSTIVE if means.router.is_convex else QUICK
-        verdict = means.router.route(state.links.exact_capacity(state.links.most), effort)
+        verdict = means.router.route(
+            state.links.exact_capacity(state.links.most), first_effort(means)
+        )
     means.pool.add_own(verdict.rows)
     if verdict.is_refuted:
         state.prove(LARGEST, math.inf)

@@ -17,6 +17,7 @@ from meshwright.model.design import OPTIMALITY_GAP
 from meshwright.model.equipment import Equipment
 from meshwright.model.errors import SolverFaultError
 from meshwright.routing.protocol import CapacityRow, Routing
+from meshwright.search.backlog import Backlog
 from meshwright.tolerances import BETTER_DESIGN, CLOSED_GAP
 from meshwright_pricing.support.arrays import Floats
 from meshwright_pricing.support.tolerances import EXACT_FIT
@@ -45,6 +46,8 @@ class SearchState:
         self.incumbent: Incumbent | None = None
         self.bound = 0.0
         """No design costs less; infinite if there is none."""
+        self.backlog, self.searched = Backlog(), 0.0
+        """No design costs less than `searched`, unless it is a point of the backlog."""
         self.rows: list[CapacityRow] = []
         """Only ever appended to, so that each thread can read on where it left off."""
         self.relaxed: Floats | None = None
@@ -93,13 +96,14 @@ class SearchState:
         return design.cost
 
     def prove(self, prover: str, bound: float) -> None:
-        """Record that no design costs less than `bound`.
+        """Record that no design costs less than `bound`, but perhaps those of the backlog.
 
         Raises:
             SolverFaultError: If the incumbent does.
         """
         with self._lock:
-            if bound > self.bound:
+            self.searched = max(self.searched, bound)
+            if (bound := min(self.searched, self.backlog.floor)) > self.bound:
                 self.bound, self._prover = bound, prover
                 self._changed()
 

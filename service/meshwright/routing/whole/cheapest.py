@@ -10,7 +10,7 @@ from meshwright.accounting.clock import Clock
 from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.protocol import EXHAUSTIVE, QUICK, Routing, Tariff, Verdict
 from meshwright.routing.split.router import together
-from meshwright.routing.whole.packing import MOST_STEPS, NODES, PATIENCE, STEPS, Packing
+from meshwright.routing.whole.packing import PATIENCE, Packing
 from meshwright.routing.whole.program import PathProgram, Scope
 from meshwright.routing.whole.ways import Budget, TooLargeError
 from meshwright.tolerances import BOUND_ERROR, CLOSED_GAP, WHOLE_FIT
@@ -107,7 +107,7 @@ class CheapestRouting:
             with np.errstate(divide="ignore"):
                 tariff = replace(tariff, size=np.minimum(tariff.size, 2 * reference / tariff.price))
         scope = Scope(np.ones(len(tariff.free), np.bool_), range(len(problem.failures) + 1))
-        budget = Budget(min(STEPS * effort, MOST_STEPS), self._clock)
+        budget = Budget(effort, self._clock)
         try:
             program = PathProgram(problem, tariff, scope, budget)
             for matrix, circuit in enumerate(self._circuits):
@@ -117,7 +117,7 @@ class CheapestRouting:
         finally:
             self.work += budget.spent
         program.add_steps(scale)
-        solution = program.mip.solve(NODES * effort, self._clock)
+        solution = program.mip.solve(budget.nodes, self._clock)
         self.work += solution.work
         if (values := solution.values) is not None:
             flows = [program.flows(values, matrix) for matrix in range(len(self._circuits))]

@@ -14,12 +14,16 @@ from meshwright_pricing.support.arrays import Floats
 
 _POLL_SECONDS = 0.02
 _MOST_NODES = 2**31 - 1
+_PRESOLVED_ENTRIES = 10_000
+"""Presolve heeds no interrupt either, and on larger programs it takes longer than the search."""
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_feasibility_tolerance": 1e-7,
     "mip_rel_gap": 1e-8,
     "mip_abs_gap": 0.0,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 2,
     # Its searches of smaller programs heed no interrupt, and it is here mostly for proofs.
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -88,6 +92,7 @@ class Mip:
             limits["time_limit"] = max(seconds, 0.0)
         for name, value in (_OPTIONS | limits).items():
             highs.setOptionValue(name, value)
+        highs.setOptionValue("presolve", "on" if len(self._index) <= _PRESOLVED_ENTRIES else "off")
         highs.cbMipInterrupt.subscribe(interrupt)
         cost, most, is_whole = np.array(self._columns).T.copy()
         low, high = np.array(self._rows).T.copy()

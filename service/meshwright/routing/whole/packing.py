@@ -1,5 +1,7 @@
 """Whether one matrix has a whole routing on capacities that have a split one."""
 
+from collections import Counter
+
 import numpy as np
 
 from meshwright.accounting.clock import Clock
@@ -13,15 +15,13 @@ from meshwright.routing.whole.ways import Budget, TooLargeError
 from meshwright_pricing.graph.flows import Flows, new_flows
 from meshwright_pricing.support.arrays import Flags, Floats
 
-PATIENCE, NODES, STEPS = 20, 10, 5_000
-"""For each unit of effort: idle passes, the solver's nodes, and steps to build a program."""
-MOST_STEPS = 5_000_000
-"""A larger program would take too much memory, and could not be solved."""
+PATIENCE = 20
+"""A negotiation ends after so many idle passes, for each unit of effort."""
 _MORE_EFFORT = 8
-_COARSENINGS = 4
+_MOST_COARSENINGS = 12
 _HOT = 0.1
 """Of the most heat: a link or a state with more is watched."""
-_RELAXATIONS = 3
+_RELAXATIONS = 2
 """So many programs watch only what is hot, before one watches all."""
 _ROUTINGS, _FAILURES = 8, 10_000
 """How many are remembered."""
@@ -41,6 +41,8 @@ class Packing:
         """Capacities without a routing; infinite on the links that play no part."""
         self._tried: dict[bytes, float] = {}
         """The effort that has left capacities undecided."""
+        self._oversized = Counter[float]()
+        """By effort: the programs in a row that were too large. Ever fewer are then begun."""
         self._work = 0
 
     @property
@@ -94,9 +96,12 @@ class Packing:
             return self._solve(capacity, scope, effort)[0]
         if self.fits(attempt.peak, capacity):
             return Verdict(attempt.routing)
-        refusal = self._coarse.refusal(capacity, attempt.heat.sum(axis=1), _COARSENINGS)
-        if refusal is None and effort > QUICK:
-            attempt = self.rerouter.settled(attempt.strands, capacity, PATIENCE * effort)
+        if effort <= QUICK:
+            return Verdict(near_miss=attempt.routing)
+        tries = int(min(effort / 2, _MOST_COARSENINGS))
+        refusal = self._coarse.refusal(capacity, attempt.heat.sum(axis=1), tries)
+        if refusal is None:
+            attempt = self.rerouter.settled(attempt.strands, capacity, PATIENCE * effort / 2)
             if self.fits(attempt.peak, capacity):
                 return Verdict(attempt.routing)
             verdict = self._solve_lazily(capacity, attempt.heat, effort)
@@ -111,6 +116,9 @@ class Packing:
 
     def _solve_lazily(self, capacity: Floats, heat: Floats, effort: float) -> Verdict:
         """Watch the links and states where the heuristic has failed, and then ever more."""
+        if (misses := self._oversized[effort]) & (misses - 1):
+            self._oversized[effort] += 1
+            return Verdict()
         links, states = np.zeros(len(heat), np.bool_), np.arange(heat.shape[1]) == 0
         for relaxation in range(_RELAXATIONS + 1):
             is_hot = heat > _HOT * heat.max()
@@ -131,7 +139,7 @@ class Packing:
         self, capacity: Floats, scope: Scope, effort: float
     ) -> tuple[Verdict, Floats | None]:
         """Return the verdict; and new heat, if the program has a solution that is no routing."""
-        budget = Budget(min(STEPS * effort, MOST_STEPS), self._clock)
+        budget = Budget(effort, self._clock)
         no_steps = np.zeros((len(capacity), 0))
         try:
             program = PathProgram(
@@ -139,10 +147,12 @@ class Packing:
             )
             program.add_matrix(self._matrix, self._circuit)
         except TooLargeError:
+            self._oversized[effort] += 1
             return Verdict(), None
         finally:
             self._work += budget.spent
-        solution = program.mip.solve(NODES * effort, self._clock)
+        self._oversized[effort] = 0
+        solution = program.mip.solve(budget.nodes, self._clock)
         self._work += solution.work
         if solution.bound == np.inf:
             return Verdict(refusal=scope.links | (capacity < self._largest)), None

@@ -44,6 +44,10 @@ class _Traffic(NamedTuple):
     count: float
     size: float
 
+    @property
+    def is_whole(self) -> bool:
+        return self.count < _MOST_CIRCUITS
+
 
 class PathProgram:
     """One program for some matrices, which share what they take of the tariff.
@@ -97,7 +101,7 @@ class PathProgram:
         """Return a solution's paths in the states of the scope."""
         paths = []
         for column, traffic, state, arcs, backup in self._paths:
-            count = values[column] if traffic.count == _MOST_CIRCUITS else round(values[column])
+            count = round(values[column]) if traffic.is_whole else values[column]
             if traffic.matrix == matrix and count > 0:
                 paths.append((state, traffic.commodity, arcs, count * traffic.size))
                 if backup:
@@ -164,5 +168,5 @@ class PathProgram:
         self, entries: dict[int, float], traffic: _Traffic, state: int, arcs: Arcs, backup: Arcs
     ) -> None:
         self._budget.spend(_STEPS_IN_A_COLUMN)
-        column = self.mip.add_column(entries, traffic.count, traffic.count < _MOST_CIRCUITS)
+        column = self.mip.add_column(entries, traffic.count, traffic.is_whole)
         self._paths.append((column, traffic, state, arcs, backup))

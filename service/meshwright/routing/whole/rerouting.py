@@ -27,8 +27,8 @@ from meshwright_pricing.heuristics.strands import Guide, round_to_strands, way_k
 from meshwright_pricing.pricing.loads import loads_of
 from meshwright_pricing.support.arrays import Floats
 
-_TOLL, _RISE, _DECAY = 0.02, 1.0, 0.99
-_WANDER, _VARIETY = 0.05, 0.6
+_TOLL, _AMPLE, _RISE, _GROWTH, _DECAY = 0.4, 2.0, 0.5, 1.02, 0.03
+_WANDER, _BOLDNESS, _VARIETY = 0.03, 0.3, 0.3
 """As `Congestion` and `Negotiation` have them."""
 _FORBIDDING = 1e15
 """A penalty that no gain in length makes up for."""
@@ -59,6 +59,9 @@ class Rerouter:
     def __init__(self, problem: RoutingProblem, matrix: int, circuit: Floats, clock: Clock) -> None:
         self._network = network = problem.network_with(problem.values[matrix])
         self._routes, self._circuit, self._clock = problem.routes, circuit, clock
+        self._typical = (
+            float(sizes.mean()) if len(sizes := circuit[problem.values[matrix] > 0]) else 1.0
+        )
         self._order = np.argsort(-circuit, kind="stable")
         self._random, self.work = np.random.default_rng(matrix), 0
         is_stateless = (network.traffic.protection == DEDICATED).all()
@@ -95,7 +98,9 @@ class Rerouter:
         target, rate = aim or (capacity, np.ones(len(capacity)))
         congestion = self._congestion(strands, target, capacity, rate)
         length = np.zeros(len(self._network.graph.head))
-        return self._negotiate(strands, congestion, length, (_WANDER, _VARIETY), patience)
+        return self._negotiate(
+            strands, congestion, length, (_WANDER, _BOLDNESS, _VARIETY), patience
+        )
 
     def shortened(self, strands: Flows, capacity: Floats, length: Floats) -> Attempt:
         """Move strands that fit to shorter paths that have room, until none is found."""
@@ -103,9 +108,9 @@ class Rerouter:
             congestion = self._congestion(
                 strands, capacity, capacity, np.full(len(capacity), _FORBIDDING)
             )
-            congestion = congestion._replace(toll=0.0, rise=0.0, decay=1.0)
+            congestion = congestion._replace(toll=0.0, decay=0.0)
             congestion.penalty[:] = _FORBIDDING
-            attempt = self._negotiate(strands, congestion, length, (1.0, variety), patience)
+            attempt = self._negotiate(strands, congestion, length, (1.0, 1.0, variety), patience)
             strands = attempt.strands
         return attempt
 
@@ -131,7 +136,9 @@ class Rerouter:
             rate=rate[link_of],
             toll=_TOLL,
             rise=_RISE,
+            growth=_GROWTH,
             decay=_DECAY,
+            ample=_AMPLE * self._typical,
         )
 
     def _negotiate(
@@ -139,7 +146,7 @@ class Rerouter:
         strands: Flows,
         congestion: Congestion,
         length: Floats,
-        chances: tuple[float, float],
+        chances: tuple[float, float, float],
         patience: float,
     ) -> Attempt:
         network, counts, has_room = self._network, np.zeros(3, np.int64), False

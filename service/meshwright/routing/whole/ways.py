@@ -13,6 +13,10 @@ from meshwright_pricing.graph.legs import leg_ends, owner_of
 from meshwright_pricing.graph.network import DETOUR, RESTORED, WORKING, Network
 from meshwright_pricing.support.arrays import Flags, Floats
 
+_STEPS, _MOST_STEPS = 4000, 2_000_000
+"""For each unit of effort, and in all: a larger program could be neither solved nor stopped."""
+_NODES = 20
+
 
 class TooLargeError(Exception):
     """Listing all that there is would take more than the effort or the time allows."""
@@ -31,8 +35,14 @@ NO_BACKUP = Way((), 0)
 class Budget:
     """Counts steps of about a microsecond in Python."""
 
-    def __init__(self, steps: float, clock: Clock) -> None:
-        self.spent, self._steps, self._flag = 0, steps, clock.flag
+    def __init__(self, effort: float, clock: Clock) -> None:
+        self.spent, self._allowed, self._flag = 0, _STEPS * effort, clock.flag
+        self._steps = min(self._allowed, _MOST_STEPS)
+
+    @property
+    def nodes(self) -> float:
+        """How many nodes the solver gets for what was built: the more, the smaller it is."""
+        return _NODES * self._allowed / max(self.spent, 1)
 
     def spend(self, steps: int) -> None:
         """Count steps.
