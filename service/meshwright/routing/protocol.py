@@ -69,6 +69,11 @@ class Tariff:
     price: Floats
     node_room: Floats | None = None
 
+    @classmethod
+    def fixed(cls, capacity: Floats) -> "Tariff":
+        """Return capacities that are free, and all that can be had."""
+        return cls(capacity, np.zeros((len(capacity), 0)), np.zeros((len(capacity), 0)))
+
     @property
     def capacity(self) -> Floats:
         """All that can be had."""

@@ -94,6 +94,8 @@ class LazyCheck:
             rows = self._pool.add_own(verdict.rows)
             if not router.is_convex or self._links.has_continuous:
                 self._remember(key, verdict)
+        is_whole = router.is_monotone and not router.is_convex and self._effort > QUICK
+        state.unexplained += is_whole and not (verdict.is_refuted and verdict.rows)
         conditional = tuple(row for row in verdict.rows if row.topology is not None)
         outcome = Outcome(rows, conditional, depends_on_nodes=by_nodes)
         if verdict.routing:

@@ -89,6 +89,8 @@ class Pacing:
             self._revisit_credit = self._revisit_credit - spent if spent else 0.0
 
     def _keeps_up(self, subtrees: Subtrees) -> bool:
+        if self._state.flow_rows:
+            return False  # It would list the points one by one that SCIP now rules out together.
         gap, rival_gap = self._state.cost - subtrees.bound, self._state.cost - subtrees.rival_bound
         return self._meter.charged < _TRIAL_WORK or gap <= _KEEPS_UP * rival_gap
 

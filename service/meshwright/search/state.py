@@ -8,6 +8,7 @@ from functools import cached_property
 
 from meshwright.accounting.clock import Clock
 from meshwright.master.continuous import completions, trimmed_to_nodes
+from meshwright.master.flow_rows import FlowRows, flow_rows
 from meshwright.master.formulation import Formulation
 from meshwright.master.horizon import Horizon
 from meshwright.master.link_offers import LinkOffers
@@ -21,6 +22,8 @@ from meshwright.search.backlog import Backlog
 from meshwright.tolerances import BETTER_DESIGN, CLOSED_GAP
 from meshwright_pricing.support.arrays import Floats
 from meshwright_pricing.support.tolerances import EXACT_FIT
+
+_MANY_UNEXPLAINED = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,8 @@ class SearchState:
         """No design costs less; infinite if there is none."""
         self.backlog, self.searched = Backlog(), 0.0
         """No design costs less than `searched`, unless it is a point of the backlog."""
+        self.unexplained = 0
+        """How many of the trees' points had a split routing, and had to be routed whole."""
         self.rows: list[CapacityRow] = []
         """Only ever appended to, so that each thread can read on where it left off."""
         self.relaxed: Floats | None = None
@@ -59,6 +64,15 @@ class SearchState:
     def formulation(self) -> Formulation:
         """The master."""
         return formulate(self.horizon, self.links, self.nodes)
+
+    @property
+    def flow_rows(self) -> list[FlowRows]:
+        """What the master should hold of whole routings, once rows have proven too weak."""
+        return self._flow_rows if self.unexplained >= _MANY_UNEXPLAINED else []
+
+    @cached_property
+    def _flow_rows(self) -> list[FlowRows]:
+        return flow_rows(self.horizon, self.links, self.clock)
 
     @property
     def cost(self) -> float:

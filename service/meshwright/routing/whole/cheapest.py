@@ -106,10 +106,9 @@ class CheapestRouting:
         if self._best:
             with np.errstate(divide="ignore"):
                 tariff = replace(tariff, size=np.minimum(tariff.size, 2 * reference / tariff.price))
-        scope = Scope(np.ones(len(tariff.free), np.bool_), range(len(problem.failures) + 1))
         budget = Budget(effort, self._clock)
         try:
-            program = PathProgram(problem, tariff, scope, budget)
+            program = PathProgram(problem, tariff, Scope.whole(problem), budget)
             for matrix, circuit in enumerate(self._circuits):
                 program.add_matrix(matrix, circuit)
         except TooLargeError:

@@ -46,31 +46,41 @@ class Mip:
     """Minimises a cost that is not negative, over columns that start at 0."""
 
     def __init__(self) -> None:
-        self._rows: list[tuple[float, float]] = []
-        self._columns: list[tuple[float, float, bool]] = []
+        self.rows: list[tuple[float, float]] = []
+        """Their lower and upper limits."""
+        self.columns: list[tuple[float, float, bool]] = []
+        """Their cost, their upper limit, and whether they are whole."""
         self._start = [0]
         self._index: list[int] = []
         self._value: list[float] = []
 
     def add_row(self, low: float, high: float) -> int:
         """Add a row without entries, and return its number."""
-        self._rows.append((low, high))
-        return len(self._rows) - 1
+        self.rows.append((low, high))
+        return len(self.rows) - 1
 
     def add_column(
         self, entries: Mapping[int, float], most: float, is_whole: bool, cost: float = 0.0
     ) -> int:
         """Add a column with its entries by row, and return its number."""
-        self._columns.append((cost, most, is_whole))
+        self.columns.append((cost, most, is_whole))
         self._index += entries
         self._value += entries.values()
         self._start.append(len(self._index))
-        return len(self._columns) - 1
+        return len(self.columns) - 1
+
+    def by_row(self) -> list[dict[int, float]]:
+        """Return each row's entries by column."""
+        terms: list[dict[int, float]] = [{} for _ in self.rows]
+        for column in range(len(self.columns)):
+            for at in range(self._start[column], self._start[column + 1]):
+                terms[self._index[at]][column] = self._value[at]
+        return terms
 
     def solve(self, nodes: float, clock: Clock) -> Solution:
         """Search so many nodes. At a stop, HiGHS is left to end in its own thread."""
-        if not self._columns:
-            is_met = all(low <= 0 <= high for low, high in self._rows)
+        if not self.columns:
+            is_met = all(low <= 0 <= high for low, high in self.rows)
             return Solution(np.zeros(0), 0.0, True) if is_met else Solution(None, math.inf, True)
         executor = ThreadPoolExecutor(1)
         future = executor.submit(self._run, nodes, clock)
@@ -94,8 +104,8 @@ class Mip:
             highs.setOptionValue(name, value)
         highs.setOptionValue("presolve", "on" if len(self._index) <= _PRESOLVED_ENTRIES else "off")
         highs.cbMipInterrupt.subscribe(interrupt)
-        cost, most, is_whole = np.array(self._columns).T.copy()
-        low, high = np.array(self._rows).T.copy()
+        cost, most, is_whole = np.array(self.columns).T.copy()
+        low, high = np.array(self.rows).T.copy()
         by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
         highs.passModel(
             *(len(cost), len(low), len(self._index), by_columns, minimise, 0.0),

@@ -92,8 +92,7 @@ class Packing:
     def _try(self, capacity: Floats, guide: Flows, effort: float) -> Verdict:
         attempt = self._repair(guide, capacity, PATIENCE)
         if attempt is None:
-            scope = Scope(np.ones(len(capacity), np.bool_), range(len(self._problem.failures) + 1))
-            return self._solve(capacity, scope, effort)[0]
+            return self._solve(capacity, Scope.whole(self._problem), effort)[0]
         if self.fits(attempt.peak, capacity):
             return Verdict(attempt.routing)
         if effort <= QUICK:
@@ -140,11 +139,8 @@ class Packing:
     ) -> tuple[Verdict, Floats | None]:
         """Return the verdict; and new heat, if the program has a solution that is no routing."""
         budget = Budget(effort, self._clock)
-        no_steps = np.zeros((len(capacity), 0))
         try:
-            program = PathProgram(
-                self._problem, Tariff(capacity, no_steps, no_steps), scope, budget
-            )
+            program = PathProgram(self._problem, Tariff.fixed(capacity), scope, budget)
             program.add_matrix(self._matrix, self._circuit)
         except TooLargeError:
             self._oversized[effort] += 1

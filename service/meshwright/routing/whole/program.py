@@ -34,6 +34,11 @@ class Scope(NamedTuple):
     links: Flags
     states: Sequence[int]
 
+    @classmethod
+    def whole(cls, problem: RoutingProblem) -> "Scope":
+        """Return the scope that leaves nothing out."""
+        return cls(np.ones(len(problem.ends), np.bool_), range(len(problem.failures) + 1))
+
 
 class _Traffic(NamedTuple):
     """A commodity in one matrix: `count` times `size`, in circuits of `circuit`."""
@@ -96,6 +101,21 @@ class PathProgram:
                     entries[rooms[node][0]] = rooms[node][1] / scale
             most = tariff.size[link, step] * scale * (1 + WHOLE_FIT)
             self.mip.add_column(entries, most, False, tariff.price[link, step] * cost_scale / scale)
+
+    def rows(
+        self,
+    ) -> tuple[list[tuple[dict[int, float], float]], list[tuple[dict[int, float], int]]]:
+        """Return the balances with their sums, and the loads, unscaled, with their links."""
+        terms = self.mip.by_row()
+        balances = [
+            (terms[row], low) for row, (low, high) in enumerate(self.mip.rows) if low == high
+        ]
+        loads = [
+            ({column: value / self._scale[link] for column, value in terms[row].items()}, link)
+            for link, rows in enumerate(self._capacity_rows)
+            for row in rows.values()
+        ]
+        return balances, loads
 
     def flows(self, values: Floats, matrix: int) -> Flows:
         """Return a solution's paths in the states of the scope."""

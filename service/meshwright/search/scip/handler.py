@@ -126,7 +126,7 @@ class RoutingHandler(Conshdlr):
         return SCIP_RESULT.INFEASIBLE
 
     def _goes_on(self) -> bool:
-        if self._state.clock.stopped or not self._master.is_well_scaled:
+        if self._state.clock.stopped or self._master.is_stale:
             self.model.interruptSolve()
             return False
         return True

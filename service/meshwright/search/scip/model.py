@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model, quicksum
 
+from meshwright.master.flow_rows import FlowRows
 from meshwright.master.objective import Objective
 from meshwright.search.scip.columns import Columns, marks
 from meshwright.search.state import SearchState
@@ -39,7 +40,7 @@ _MOST_ROW_SCALE = 1e3
 class ScipMaster:
     """The model with its variables, in the formulation's order, and the scale of its costs."""
 
-    def __init__(self, state: SearchState, strategy: Strategy) -> None:
+    def __init__(self, state: SearchState, strategy: Strategy, is_proof: bool = False) -> None:
         self._state, formulation, self.model = state, state.formulation, Model()
         self.cutoff = state.cost
         """Only cheaper designs are searched for."""
@@ -61,6 +62,9 @@ class ScipMaster:
         ]
         self.links = self.variables[: formulation.link_variables]
         self._add_rows()
+        self._awaits_flows = is_proof and not state.flow_rows
+        for period in state.flow_rows if is_proof and not self._awaits_flows else ():
+            self._add_flows(period)
         if len(self.variables) > _MANY_COLUMNS:
             model.setParams(_FOR_MANY_COLUMNS)
         if strategy.large_designs_first:
@@ -100,10 +104,22 @@ class ScipMaster:
                 model.chgVarBranchPriority(mark, 1)
                 above, until = mark, level
 
+    def _add_flows(self, rows: FlowRows) -> None:
+        model = self.model
+        flows = [model.addVar(vtype="B" if most == 1 else "I", ub=most) for most in rows.most]
+        for terms, total in rows.balances:
+            model.addCons(quicksum(value * flows[at] for at, value in terms.items()) == total)
+        for terms, installed, of_links in rows.loads:
+            dense = self.columns.coefficients(of_links)
+            bought = quicksum(_visible(dense[at]) * self.links[at] for at in np.flatnonzero(dense))
+            load = quicksum(value * flows[at] for at, value in terms.items())
+            model.addCons(bought - load >= -installed)
+
     @property
-    def is_well_scaled(self) -> bool:
-        """Whether a bound can still come near enough to the incumbent for a proof."""
-        return self._state.cost * _STALE_SCALE >= self.objective.reference
+    def is_stale(self) -> bool:
+        """Whether to start anew: for a bound near enough to the incumbent, or with the flows."""
+        is_well_scaled = self._state.cost * _STALE_SCALE >= self.objective.reference
+        return not is_well_scaled or (self._awaits_flows and bool(self._state.flow_rows))
 
     def restrict(self, lower: Floats, upper: Floats) -> None:
         """Narrow the whole link variables' bounds. SCIP's bound then proves nothing."""

@@ -33,10 +33,10 @@ def prove(means: Means, keep_up: KeepUp | None = None) -> None:
     """Search until the incumbent is proven, none is shown to exist, or the clock stops."""
     effort = first_effort(means)
     while not means.state.clock.stopped:
-        master = ScipMaster(means.state, PROOF)
+        master = ScipMaster(means.state, PROOF, is_proof=True)
         with means.state.clock.phase(SCIP):
             run = _run(means, master, LazyCheck(means, SCIP, effort), PROOF, keep_up)
-        if not master.is_well_scaled:
+        if master.is_stale:
             continue
         if not run.left_undecided:
             return
