@@ -20,7 +20,7 @@ Json = dict[str, Any]
 _MOST_ENTRIES = 150_000
 """Loads, hits and restoration paths after which further cases go without their failures.
 
-That many make a page of about 5 MB, which can still be mailed.
+This keeps a page small enough to mail. A case that loses traffic always keeps them.
 """
 
 
@@ -32,7 +32,7 @@ def explorer_data(
     index = _Index(instance)
     entries, described = 0, []
     for case in cases:
-        outages = case.outages(states) if entries < _MOST_ENTRIES else None
+        outages = case.outages(states) if entries < _MOST_ENTRIES or case.breakages else None
         entries += sum(len(o.hits) + len(o.paths) + len(instance.links) for o in outages or ())
         described.append(index.case(case, outages, drawing))
     every_state = {state.name: state for state in failure_states(instance, scenario)}

@@ -42,7 +42,9 @@ def network_context(
         cases[0] = replace(cases[0], loads=[row.load for row in links])
     sites = tables.site_rows(instance, design, links)
     outages = worst_first(cases[0].outages(states))
-    shown = worth_showing(states, outages)
+    worst_case = max(cases, key=lambda case: max((b.lost for b in case.breakages), default=0.0))
+    is_first = worst_case is cases[0]
+    shown = worth_showing(states, outages if is_first else worst_first(worst_case.outages(states)))
     drawing = draw(instance, max((row.load.capacity for row in links), default=0.0))
     cuts = cut_offs(instance, design)
     return {
@@ -63,6 +65,10 @@ def network_context(
             else verdicts.design_verdict(design, instance.currency)
         ),
         "cases": cases,
+        "case_index": {
+            name: at for at, name in enumerate(["", *(m.id for m in instance.matrices)])
+        },
+        "opening_case": worst_case,
         "links": links,
         "normal_by_direction": tables.normal_by_direction(instance, design),
         "sites": sites,
@@ -82,11 +88,11 @@ def network_context(
 def _outlook(instance: Instance, evaluation: Evaluation, names: Names) -> dict[str, Any]:
     step = evaluation.next_step
     sentences = [
-        margins.what_runs_out(evaluation, names),
         margins.best_routing(evaluation),
         margins.next_step(evaluation, instance.currency),
     ]
     return {
+        "runs_out": margins.what_runs_out(evaluation, names),
         "outlook": list(filter(None, sentences)),
         "next_purchases": purchases(instance, Design(changes=step.changes if step else ())),
     }

@@ -8,10 +8,11 @@ from meshwright.model.concepts import Release, concept_for
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage
 from meshwright.model.failures import FailureState, failure_states
-from meshwright.model.instance import Instance
+from meshwright.model.instance import Demand, Instance
 from meshwright.model.paths import FailureRouting, RestorationPath
-from meshwright.model.scenario import Scenario
+from meshwright.model.scenario import Routing, Scenario
 from meshwright.model.topology import Topology
+from meshwright.model.traffic import traffic_matrices
 from meshwright.report.loads import loads_in_states
 from meshwright.report.survival import is_pair
 
@@ -129,11 +130,17 @@ class _Traffic:
         self._topology = Topology(instance)
         self._working = [path for path in design.working if path.flow > 0]
         self._unprotected = {(u.demand, name) for u in design.unprotected for name in u.failures}
+        # ECMP has no paths to tell what is hit, but what nothing can carry is known all the same.
+        is_ecmp = scenario.routing is Routing.ECMP
+        self._pathless = traffic_matrices(instance, scenario)[""] if is_ecmp else {}
 
     def hits(self, state: FailureState) -> tuple[dict[str, Hit], list[RestorationPath]]:
         """Return each demand's interrupted traffic, and the backups that take over."""
-        dead, down = set(state.links), set(state.nodes)
+        dead = set(state.links)
         hits: dict[str, Hit] = defaultdict(Hit)
+        for name, value in self._pathless.items():
+            if value and self._is_beyond_help(self._demands[name], state):
+                hits[name] = Hit(value, given_up=value)
         backups = []
         for path in self._working:
             demand, concept = self._demands[path.demand], self._concepts[path.demand]
@@ -142,10 +149,7 @@ class _Traffic:
             cut = not dead.isdisjoint(path.links)
             if not (cut or shed):
                 continue
-            beyond_help = (
-                not down.isdisjoint((demand.source, demand.target))
-                or (demand.id, state.name) in self._unprotected
-            )
+            beyond_help = self._is_beyond_help(demand, state)
             given_up = path.flow * (1 if beyond_help else 1 - demand.restored_share)
             hit = hits[demand.id]
             hit.flow += path.flow if cut else given_up
@@ -160,3 +164,7 @@ class _Traffic:
                 ends, flow = (demand.source, demand.target), path.flow - given_up
                 backups.append(RestorationPath(*ends, path.backup_links, flow, demand.id))
         return dict(hits), backups
+
+    def _is_beyond_help(self, demand: Demand, state: FailureState) -> bool:
+        has_lost_an_end = demand.source in state.nodes or demand.target in state.nodes
+        return has_lost_an_end or (demand.id, state.name) in self._unprotected

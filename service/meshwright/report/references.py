@@ -38,6 +38,7 @@ def _design_problems(instance: Instance, result: Design | Evaluation, prefix: st
     known = {
         "node": {node.id for node in instance.nodes},
         "link": {link.id for link in instance.links},
+        "matrix": {"", *(matrix.id for matrix in instance.matrices)},
         "demand": {demand.id for demand in instance.demands},
     }
     unknown: dict[tuple[str, str], str] = {}
@@ -69,6 +70,7 @@ def _design_problems(instance: Instance, result: Design | Evaluation, prefix: st
     if isinstance(result, Evaluation):
         check("link_loads", "link", (load.link for load in result.link_loads))
         for place, breakage in enumerate(result.breakages):
+            check(f"breakages[{place}]", "matrix", [breakage.matrix])
             check(f"breakages[{place}]", "link", breakage.bottlenecks)
             check(f"breakages[{place}]", "demand", (loss.demand for loss in breakage.demands))
     return [

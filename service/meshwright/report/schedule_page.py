@@ -58,6 +58,7 @@ def schedule_context(instance: Instance, schedule: Schedule, names: Names) -> di
         ),
         "warnings": dict.fromkeys(warning for design in designs for warning in design.warnings),
         "cases": cases,
+        "opening_case": cases[0],
         "bill": _bill_by_year(cases),
         "cut_count": len(cuts),
         "cut_offs": telling(cuts),

@@ -109,12 +109,13 @@ def evaluation_verdict(evaluation: Evaluation) -> Verdict:
     causes = []
     if faults := len(evaluation.equipment_faults):
         causes.append(f"Its equipment breaks {counted(faults, 'rule')}.")
-    if any(not breakage.name for breakage in evaluation.breakages):
+    states = {breakage.name for breakage in evaluation.breakages}
+    if "" in states:
         causes.append("It cannot carry its traffic in normal operation.")
-    elif evaluation.conflict:
+    elif states:
+        causes.append(f"It loses traffic in {counted(len(states), 'failure')}.")
+    if evaluation.conflict:
         causes.append("Some failures can be survived one by one, but not with one set of routes.")
-    elif evaluation.breakages:
-        causes.append(f"It loses traffic in {counted(len(evaluation.breakages), 'failure')}.")
     scenario = evaluation.design and evaluation.design.scenario
     if evaluation.breakages and scenario and scenario.max_utilisation < 1:
         ceiling = amount(100 * scenario.max_utilisation)

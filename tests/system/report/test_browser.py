@@ -12,12 +12,12 @@ from playwright.sync_api import expect
 
 from meshwright.formats.documents import dump_document, parse_document
 from meshwright.model.design import Design, Status
-from meshwright.model.evaluation import Breakage, LostTraffic
+from meshwright.model.evaluation import Breakage, Evaluation, LostTraffic
 from meshwright.model.instance import Demand, Instance, Link, Location, Node
 from meshwright.model.paths import FailureRouting, RestorationPath
-from meshwright.model.scenario import Restoration, Scenario
+from meshwright.model.scenario import Restoration, Routing, Scenario
 from tests.report import carrier
-from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, SCHEDULE, STUDY
+from tests.report.square import BROKEN, DESIGN, INFEASIBLE, INSTANCE, SCENARIO, SCHEDULE, STUDY
 
 
 def marked(page, selector):
@@ -161,6 +161,29 @@ def test_backups_directions_and_matrices(open_report):
     expect(page.locator("#story h3")).to_have_text("evening: B → A")
     assert marked(page, ".link.detour") == ["L2 (B – C)", "L3 (A – C)"]
     expect(page.locator("#details")).to_contain_text("Backup pathkmmsTrafficB › C › A60038")
+
+
+def test_an_evaluation_opens_on_the_matrix_that_loses_the_most(open_report):
+    def breakage(lost, matrix):
+        return Breakage('link "L1"', ("L1",), (), lost, (LostTraffic("back", lost),), matrix=matrix)
+
+    broken = Evaluation(design=carrier.DESIGN, breakages=(breakage(1, ""), breakage(7, "evening")))
+    page = open_report(carrier.INSTANCE, broken)
+    expect(page.locator(".verdict")).to_contain_text("It loses traffic in 1 failure.")
+    expect(page.locator("#story h3")).to_contain_text('evening: link "L1"')
+    expect(page.locator("#breaks tbody tr").first).to_contain_text("50%")
+    page.locator("#breaks").get_by_role("button").last.click()
+    expect(page.locator("#story .loss")).to_contain_text("Traffic of 1 Gbps is lost")
+
+
+def test_ecmp_shows_loads_without_paths(open_report):
+    routers = Scenario(Restoration.RESERVATION, SCENARIO.failures, routing=Routing.ECMP)
+    page = open_report(INSTANCE, replace(DESIGN, working=(), failures=(), scenario=routers))
+    expect(page.locator("#demand")).to_be_hidden()
+    page.select_option("#failure", label='node "B"')
+    # A/C normally sends 3 each way round, and now all 6 over D.
+    assert tags(page) == ["", "", "+3", "+3", ""]
+    expect(page.locator("#story")).to_contain_text("3 is given up, as it ends at a failed site")
 
 
 @pytest.mark.parametrize("result", [DESIGN, BROKEN, SCHEDULE], ids=lambda r: type(r).__name__)

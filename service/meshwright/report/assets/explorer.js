@@ -45,7 +45,7 @@ for (const button of steppers) {
 }
 for (const button of document.querySelectorAll("[data-failure]")) {
   button.addEventListener("click", () => {
-    pick({ failure: button.dataset.failure, demand: "" }, pickers.failure);
+    pick({ ...button.dataset, demand: "" }, pickers.failure);
     explorer.scrollIntoView();
   });
 }
