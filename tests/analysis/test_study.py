@@ -67,7 +67,8 @@ def check_case(family, seed):
 
 
 @pytest.mark.parametrize(
-    ("family", "seed"), [("plain", 0), ("plain", 3), ("carrier", 1), ("carrier", 2), ("carrier", 5)]
+    ("family", "seed"),
+    [("plain", 0), ("plain", 3), ("carrier", 1), ("carrier", 8), ("whole", 7), ("ecmp", 1)],
 )
 def test_random_study(family, seed):
     check_case(family, seed)

@@ -62,6 +62,14 @@ def test_one_output_that_fails_costs_neither_the_others_nor_the_result(tmp_path,
     assert load_design(next(tmp_path.glob("*/design.json")), INSTANCE).cost == 7
 
 
+def test_a_fault_in_a_writer_does_not_cost_the_result(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("meshwright.report.page.render_page", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        write_outputs([str(tmp_path / "a.html")], DESIGN, INSTANCE)
+    assert load_design(next(tmp_path.glob("*/design.json")), INSTANCE) == DESIGN
+
+
 def test_the_log_goes_to_standard_error(capsys):
     watched(lambda monitor: monitor.on_log("nodes 3"), verbose=True)
     assert capsys.readouterr() == ("", "nodes 3\n")

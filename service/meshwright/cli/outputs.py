@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from meshwright.cli.inputs import print_warnings
+from meshwright.cli.terminal import complain
 from meshwright.formats.refusal import refusal
 from meshwright.model.errors import InvalidInputError, Problem
 from meshwright.model.instance import Instance
@@ -40,17 +41,23 @@ def write_outputs(outputs: Sequence[str], result: Result, instance: Instance | N
     """
     written: list[str] = []
     problems: list[Problem] = []
-    # JSON goes first: it holds everything, should a fault stop the others.
-    for output in sorted(dict.fromkeys(outputs), key=lambda name: not name.endswith(".json")):
+    for output in dict.fromkeys(outputs):
         try:
             print_warnings(*save(output, result, instance))
             written.append(f"Written to {output}")
         except InvalidInputError as error:
             problems += error.problems
+        except Exception:
+            complain([*written, _rescue(result, instance)])
+            raise
     if problems:
-        noun = type(result).__name__.lower()
-        rescue = Path(tempfile.mkdtemp(prefix="meshwright-"), f"{noun}.json")
-        save(rescue, result, instance)
-        notes = [*written, f"The {noun} is in {rescue} instead."]
+        notes = [*written, _rescue(result, instance)]
         raise InvalidInputError([*problems, *(Problem("", note) for note in notes)])
     return ["", *written] if written else []
+
+
+def _rescue(result: Result, instance: Instance | None) -> str:
+    noun = type(result).__name__.lower()
+    path = Path(tempfile.mkdtemp(prefix="meshwright-"), f"{noun}.json")
+    save(path, result, instance)
+    return f"The {noun} is in {path} instead."
