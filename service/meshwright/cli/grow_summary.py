@@ -11,7 +11,7 @@ from meshwright.cli.summary import (
     verdict,
 )
 from meshwright.cli.terminal import figure
-from meshwright.model.design import OPTIMALITY_GAP, Design
+from meshwright.model.design import OPTIMALITY_GAP, Design, Status
 from meshwright.model.equipment import Equipment
 from meshwright.model.growth import GrowthPlan, Period, Schedule
 from meshwright.model.instance import Instance
@@ -57,10 +57,12 @@ def _against_year_by_year(schedule: Schedule, currency: str) -> list[str]:
     cost = schedule.year_by_year_cost
     if cost is None or len(schedule.periods) == 1:
         return []
+    briefly = ", in a part of the search," * (schedule.status is not Status.OPTIMAL)
+    opening = f"Planning one year at a time{briefly} came to"
     if cost <= schedule.cost * (1 + OPTIMALITY_GAP):
-        return ["Planning one year at a time came to the same."]
+        return [f"{opening} the same."]
     more = f", {cost / schedule.cost - 1:.1%} more" if schedule.cost else ""
-    return [f"Planning one year at a time came to {with_unit(figure(cost), currency)}{more}."]
+    return [f"{opening} {with_unit(figure(cost), currency)}{more}."]
 
 
 def _years(instance: Instance, schedule: Schedule, plan: GrowthPlan) -> list[str]:

@@ -85,7 +85,7 @@ class _Site:
         for card in sorted(cards, key=lambda card: -card.cost):
             most = had.cards.get(card.id, 0)
             more = max(min(most, chassis.card_limits.get(card.id, most)) - counts[card.id], 0)
-            more = min(more, slots // card.slots) if card.slots else more
+            more = min(more, max(slots, 0) // card.slots) if card.slots else more
             counts[card.id] += more
             slots -= more * card.slots
             self.ports.update({kind: n * counts[card.id] for kind, n in card.interfaces.items()})

@@ -153,6 +153,22 @@ class _Periods:
             if state.incumbent:
                 (stages[period],) = stages_of(state, state.incumbent)
         offer_stages(self._main, _BACKWARDS, stages)
+        self._advance_chassis()
+
+    def _advance_chassis(self) -> None:
+        """Try each new chassis a period sooner: the old one may crowd out what is then rebought."""
+        stages, main = self._best(), self._main
+        for period in reversed(range(self._count - 1)):
+            for place in range(self._horizon.nodes):
+                (equipment, routing), later = stages[period], stages[period + 1].equipment
+                nodes, cost = list(equipment.nodes), main.cost
+                if nodes[place].design == later.nodes[place].design or main.clock.stopped:
+                    continue
+                nodes[place] = replace(nodes[place], design=later.nodes[place].design)
+                sooner = Stage(replace(equipment, nodes=tuple(nodes)), routing)
+                offer_stages(main, _BACKWARDS, [*stages[:period], sooner, *stages[period + 1 :]])
+                if main.cost < cost:
+                    stages = self._best()
 
     def rows(self) -> list[CapacityRow]:
         """Return the rows of all periods, over the links of all."""
