@@ -79,7 +79,8 @@ def test_the_forms_that_proto3_json_allows_are_read():
 def test_results_show_zero_and_false():
     written = json.loads(dump_document(Design(Status.OPTIMAL, lower_bound=0)))
     assert written == {"status": "STATUS_OPTIMAL", "cost": 0, "lower_bound": 0, "gap": 0}
-    assert json.loads(dump_document(Evaluation())) == {"survives": False}
+    shown = json.loads(dump_document(Evaluation()))
+    assert shown == {"survives": False, "growth_is_upper_bound": False}
 
 
 KEYS = st.sampled_from(["nodes", "links", "id", "catalog", "cards", "interfaces", "slots", "cost"])

@@ -131,7 +131,7 @@ def _too_full_for_circuits(
             left[graph.channel[list(path)]] -= flow
     for size in {leg.circuit for leg in short}:
         lacks_room = left[graph.channel] < size * (1 - _NO_PRICE)
-        for leg, path in search.cheapest(lacks_room + _NO_PRICE):
+        for leg, path in search.cheapest(np.where(lacks_room, 1.0, _NO_PRICE)):
             if leg in short and leg.circuit == size:
                 is_full[graph.channel[[arc for arc in path if lacks_room[arc]]]] = True
     return is_full

@@ -42,7 +42,7 @@ class Backups:
         working, self.bottlenecks = self._backed(design.working, spare)
         if self._is_shared():
             # A shared backup takes nothing until it is used, and may find room then.
-            ample = (room.usable > 0) * sum(room.traffic.values())
+            ample = np.where(room.usable > 0, sum(room.traffic.values()), 0.0)
             working, self.bottlenecks = self._backed(working, ample, is_standby=True)
         return replace(design, working=tuple(working))
 

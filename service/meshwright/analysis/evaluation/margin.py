@@ -58,14 +58,13 @@ def split_margin(routings: Routings, proven: float = 0.0) -> Margin:
     matrix = 0
     if row is None or len(problem.matrices) > 1:
         # With no room at all, only the links that have none can be to blame.
-        short = (
-            capacity / (proven * _JUST_BEYOND) if proven else 2 * problem.most_load * (capacity > 0)
-        )
+        ample = np.where(capacity > 0, 2 * problem.most_load, 0.0)
+        short = capacity / (proven * _JUST_BEYOND) if proven else ample
         for matrix in range(len(problem.matrices)):
             if rows := router.route_matrix(short, matrix).rows:
                 row = rows[0]
                 break
-    return Margin(proven, row and _limit(routings, row, matrix))
+    return Margin(proven, _limit(routings, row, matrix) if row else None)
 
 
 def _limit(routings: Routings, row: CapacityRow, matrix: int) -> GrowthLimit:

@@ -65,7 +65,8 @@ class Simulation:
         self._places = [np.searchsorted(self._targets, way[:, 1]) for way in self._ways]
         self._sent = np.zeros((len(values), len(self._targets), len(instance.nodes)))
         for way, places in zip(self._ways, self._places, strict=True):
-            np.add.at(self._sent, (slice(None), places, way[:, 0]), values)
+            for sent, traffic in zip(self._sent, values, strict=True):
+                np.add.at(sent, (places, way[:, 0]), traffic)
         self._outages = Outages(
             *_packed([[numbering.link[name] for name in each.links] for each in failures]),
             *_packed([[numbering.node[name] for name in each.nodes] for each in failures]),

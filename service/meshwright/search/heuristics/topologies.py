@@ -17,6 +17,8 @@ from meshwright_pricing.support.work import OPERATIONS_IN_A_UNIT
 TOPOLOGIES = "topology search"
 """Its name in the statistics."""
 _MOST_KICKS, _FROM_LP = 5, 0.15
+_LEAST_SHARE = 0.2
+"""From the LP, links count as built above a random share of the mean capacity, up to this."""
 _IDLE_SEARCHES = 200
 """It ends after so many searches in a row that met no new topology."""
 _MOVES_PER_LINK, _MOST_WORK = 6, 20_000
@@ -68,7 +70,8 @@ class TopologySearch:
         best, relaxed = state.incumbent, state.relaxed
         if relaxed is not None and random.random() < _FROM_LP:
             capacity = state.links.capacity(relaxed)
-            return (capacity > 0.2 * random.random() * capacity.mean()) | self._is_forced
+            least = _LEAST_SHARE * random.random() * capacity.mean()
+            return np.array((capacity > least) | self._is_forced)
         up = state.links.exact_capacity(best.units) > 0 if best else self._top > 0
         kicks = (
             random.integers(1, _MOST_KICKS + 1) if best else random.integers(len(self._free)) + 1
