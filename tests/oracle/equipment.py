@@ -47,7 +47,7 @@ class EquipmentModel:
         self._mip, self._instance, self._unit = mip, instance, unit
         self._most_needed, self._weight = most_needed, weight
         self._before = existing if isinstance(existing, EquipmentModel) else None
-        self._owned = _stock(existing, unit) if isinstance(existing, Equipment) else {}
+        self._owned = _stock(existing) if isinstance(existing, Equipment) else {}
         self.capacity: Columns = {}
         self._column: dict[Item, int] = {}
         self._price: dict[Item, float] = {}
@@ -77,11 +77,12 @@ class EquipmentModel:
 
     def _item(self, item: Item, price: float, most: float, integer: bool = True) -> int:
         """Return a column for how much there is of an item. Only what is new is charged."""
-        owned = self._owned.get(item, 0)
+        size = 1.0 if integer else self._unit
+        owned, cost = self._owned.get(item, 0) / size, self._weight * price * size
         is_new = not owned and not self._before
-        column = self._mip.column(self._weight * price * is_new, most, integer)
+        column = self._mip.column(cost * is_new, most, integer)
         if not is_new:
-            bought = self._mip.column(self._weight * price, most, integer)
+            bought = self._mip.column(cost, most, integer)
             kept = [(self._before._column[item], -1)] if self._before else []
             self._mip.row([(column, 1), (bought, -1), *kept], high=owned)
         self._column[item], self._price[item] = column, price
@@ -103,8 +104,8 @@ class EquipmentModel:
         bought = [(piece.column, piece.most) for piece in pieces]
         added = [(p.column, min(p.offer.capacity, most_needed) / unit) for p in pieces]
         if link.capacity_cost is not None:
-            price, most = link.capacity_cost * unit, most_needed / unit
-            linear = self._item(("linear", link.id, ""), price, most, integer=False)
+            most = most_needed / unit
+            linear = self._item(("linear", link.id, ""), link.capacity_cost, most, integer=False)
             self._has_linear[link.id] = mip.column(upper=1, integer=True)
             mip.row([(linear, 1), (self._has_linear[link.id], -most)], high=0)
             bought.append((self._has_linear[link.id], 1))
@@ -182,9 +183,9 @@ class EquipmentModel:
         if kind != "linear":
             return round(value)
         if value > NOISE:
-            return value
+            return float(value * self._unit)
         is_wanted = round(solution[self._has_linear[link]]) and not self._bought(link, solution)
-        return TRACE if is_wanted else 0.0
+        return TRACE * self._unit if is_wanted else 0.0
 
     def _bought(self, link: str, solution: Sequence[float]) -> float:
         return sum(p.offer.capacity * round(solution[p.column]) for p in self._pieces[link])
@@ -207,7 +208,7 @@ class EquipmentModel:
         links = []
         for link in self._instance.links:
             bought = self._bought(link.id, solution)
-            linear = float(amounts["linear", link.id].get("", 0.0) * self._unit)
+            linear = amounts["linear", link.id].get("", 0.0)
             design = "".join(amounts["link design", link.id])
             capacity = link.installed_capacity + bought + linear
             links.append(LinkChoice(link.id, design, amounts["module", link.id], capacity, linear))
@@ -219,7 +220,7 @@ class EquipmentModel:
         return Equipment(tuple(nodes), tuple(links))
 
 
-def _stock(equipment: Equipment, unit: float) -> dict[Item, float]:
+def _stock(equipment: Equipment) -> dict[Item, float]:
     stock: dict[Item, float] = {}
     for node in equipment.nodes:
         stock["node design", node.id, node.design] = 1
@@ -227,7 +228,7 @@ def _stock(equipment: Equipment, unit: float) -> dict[Item, float]:
     for link in equipment.links:
         stock["link design", link.id, link.design] = 1
         stock |= {("module", link.id, module): count for module, count in link.modules.items()}
-        stock["linear", link.id, ""] = link.linear_capacity / unit
+        stock["linear", link.id, ""] = link.linear_capacity
         has_any = link.design or link.linear_capacity or any(link.modules.values())
         stock["setup", link.id, ""] = 1 if has_any else 0
     return stock
