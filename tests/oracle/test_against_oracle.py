@@ -36,7 +36,8 @@ def test_random_case(seed):
     ("family", "seed"),
     [
         *product(["banned", "unlimited", "tight", "specks"], range(6)),
-        *product(["carrier"], range(20)),
+        *product(["carrier"], range(16)),
+        *product(["whole", "ecmp", "growth", "extreme"], range(6)),
         ("banned", 141),  # The construction finds no design, and a ban hides the other costs.
         ("banned", 167),
     ],
