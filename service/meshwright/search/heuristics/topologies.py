@@ -1,14 +1,17 @@
 """Better designs where the topology decides the routing: flip links, simulate, and equip."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from meshwright.accounting import work
-from meshwright.routing.protocol import GLANCE, Routing
+from meshwright.master.pool import RowPool
+from meshwright.routing.protocol import GLANCE, CapacityRow, Routing
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.means import Means
+from meshwright.search.scip.tree import search_between
 from meshwright_pricing.heuristics.annealing import Cooling, anneal
 from meshwright_pricing.support.arrays import Flags
 from meshwright_pricing.support.tolerances import EXACT_FIT
@@ -50,6 +53,8 @@ class TopologySearch:
         self._free = np.flatnonzero((self._top > 0) & ~self._is_forced)
         self._rate = np.append(links.price, 0.0)[links.peak]
         self._met, self._fitted = set[int](), set[bytes]()
+        self._waiting, self._exact_work = list[_Trial](), 0
+        """Local optima that await a MIP, and what those have taken: no more than the flips."""
         self._least_estimate, self._charged = np.inf, self._work()
 
     def steps(self) -> Iterator[int]:
@@ -61,6 +66,8 @@ class TopologySearch:
         for start in starts:
             yield from self._descent(start | self._is_forced)
         while len(self._free) and idle < _IDLE_SEARCHES:
+            if self._waiting and self._exact_work <= self._charged:
+                yield self._equip_exactly()
             known = len(self._met)
             yield from self._descent(self._kicked())
             idle = idle + 1 if len(self._met) == known else 0
@@ -125,6 +132,7 @@ class TopologySearch:
         if trial.overload or not (self._state.nodes.equipped and is_promising and is_new):
             return
         self._fitted.add(up.tobytes())
+        self._waiting.append(trial)
         chosen = self._menu.covering(peak)
         weight = np.ascontiguousarray(np.eye(len(up))[:, peak > 0] / peak[peak > 0])
         heat = 0.1 * self._menu.options.cost[chosen].mean()
@@ -134,6 +142,22 @@ class TopologySearch:
             cost = anneal(self._costs, weight, chosen, cooling)
         if cost < self._costs.misfit:
             self._menu.offer_options(TOPOLOGIES, chosen, trial.routing)
+
+    def _equip_exactly(self) -> int:
+        """Let SCIP equip the best topology that waits, with mixes that the options leave out."""
+        trial = min(self._waiting, key=lambda each: each.estimate)
+        self._waiting = [each for each in self._waiting if each is not trial]
+        state, links, peak = self._state, self._state.links, trial.routing.peak
+        unit_rows = np.eye(len(peak))[peak > 0]
+        # These rows hold in this topology alone, so they go to a pool that nobody shares.
+        rows = list(map(CapacityRow, unit_rows, peak[peak > 0].tolist()))
+        means = replace(self._means, pool=RowPool(state.horizon, links, rows, 0, False))
+        lower, upper = np.zeros(len(links.most)), links.most.copy()
+        lower[links.up] = upper[links.up] = trial.routing.topology
+        with state.clock.phase(TOPOLOGIES):
+            spent = work.SCIP_START + search_between(means, TOPOLOGIES, lower, upper).work
+        self._exact_work += spent
+        return spent + means.pool.work
 
     def _work(self) -> int:
         return self._means.router.work + int(self._costs.operations[0]) // OPERATIONS_IN_A_UNIT
