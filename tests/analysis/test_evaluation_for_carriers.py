@@ -19,6 +19,7 @@ from meshwright import (
     WorkingPaths,
 )
 from meshwright.analysis.evaluation import evaluate
+from meshwright.cli.evaluate_summary import summarise_evaluation
 from tests.analysis.references import LINES
 from tests.analysis.test_evaluation import NONE, PARALLEL, TRIANGLE, built, losses
 from tests.model.sketches import route, sketch, traffic, with_links
@@ -119,3 +120,16 @@ def test_fixed_working_paths_keep_to_links_that_exist():
     evaluation = evaluate(TRIANGLE, built(BC=9, CA=12), scenario)
     assert (evaluation.survives, evaluation.growth_factor) == (True, 1.5)
     assert evaluation.design.working == (WorkingPath("AB", route("CA BC"), 6),)
+
+
+def test_double_failures_are_summarised_by_the_worst_and_a_count():
+    links = [f"AB{number}" for number in range(7)]
+    bundle = sketch(" ".join([*links, "AB7"]), traffic("AB", 27), catalog=LINES)
+    design = built(**dict.fromkeys(links, 5))
+    scenario = Scenario(Restoration.RESERVATION, (FailureKind.LINK_PAIRS,))
+    evaluation = evaluate(bundle, design, scenario)
+    # Six links of 5 carry 27, and five lose 2: that is each of the 21 pairs of built links.
+    assert list(losses(evaluation).values()) == [2] * 21
+    text = "\n".join(summarise_evaluation(bundle, scenario, evaluation))
+    assert "traffic is lost in 21 failures" in text
+    assert "and 9 more, none of them worse" in text
