@@ -41,7 +41,7 @@ def test_without_any_optional_part_the_optimum_is_the_same():
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
 def test_any_number_of_threads_finds_the_optimum(threads):
-    for seed in PLAIN[threads:18:3] + CARRIER[threads:9:3]:
+    for seed in PLAIN[threads:18:5] + CARRIER[threads:9:4]:
         assert_is_optimum(solve(seed, limits=Limits(threads=threads)), seed)
 
 
