@@ -19,7 +19,8 @@ from meshwright.model.instance import (
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Restoration, Scenario
 from meshwright.planning.plan import Knowledge, Question, plan_periods, plan_with
-from tests.search.solving import EVERYTHING, NO_HEURISTICS, ONE_THREAD
+from tests.oracle.comparison import assert_matches_oracle
+from tests.search.solving import EVERYTHING, NO_HEURISTICS, ONE_THREAD, Seed, case
 
 
 @pytest.mark.parametrize("compiled_tree", [True, False])
@@ -110,3 +111,10 @@ def test_linear_capacity_may_fill_a_chassis_to_the_brim():
     design = plan_with(instance, Scenario(Restoration.NONE), ONE_THREAD, None, Knowledge())
     assert design.status is Status.OPTIMAL
     assert design.cost == pytest.approx(1 + 3 * 2 + 7 * 5, rel=1e-6)
+
+
+def test_a_routing_that_uses_its_margin_still_fits_a_full_chassis():
+    instance, scenario = case(Seed("carrier", 8))
+    scenario = replace(scenario, restoration=Restoration.NONE, demand_scale=1.0)
+    design = plan_with(instance, scenario, ONE_THREAD, None, Knowledge())
+    assert_matches_oracle(design, instance, scenario)
