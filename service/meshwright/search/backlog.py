@@ -33,11 +33,16 @@ class Backlog:
 
     def __init__(self) -> None:
         self.floor = math.inf
-        """The cost of the cheapest point."""
+        """The cost of the cheapest point that was added and is not refuted."""
+        self._left_behind = math.inf
+        """That of the cheapest one that was routed, or overtaken by the incumbent."""
         self._points: list[Undecided] = []
         self._cheapest: dict[bytes, float] = {}
         """For all link equipment that was ever added: its least cost with any node equipment."""
         self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._points)
 
     def add(self, point: Undecided) -> bool:
         """Answer for a point from now on; False if there is no room for it."""
@@ -57,7 +62,9 @@ class Backlog:
         comes r-th in either order gets the r-th part of the first one's effort.
         """
         with self._lock:
-            self._points = [each for each in self._points if each.cost < cutoff or each.is_taken]
+            overtaken = {each for each in self._points if each.cost >= cutoff and not each.is_taken}
+            self._left_behind = min([self._left_behind, *(each.cost for each in overtaken)])
+            self._points = [each for each in self._points if each not in overtaken]
             if not (points := [each for each in self._points if not each.is_taken]):
                 return None
             figures = np.array([(each.cost, each.overload, each.effort) for each in points])
@@ -66,8 +73,10 @@ class Backlog:
             point.is_taken = True
             return point
 
-    def settle(self, point: Undecided) -> None:
+    def settle(self, point: Undecided, is_refuted: bool) -> None:
         """Forget a taken point that is refuted, or whose design has been offered."""
         with self._lock:
             self._points.remove(point)
-            self.floor = min((each.cost for each in self._points), default=math.inf)
+            if not is_refuted:
+                self._left_behind = min(self._left_behind, point.cost)
+            self.floor = min([self._left_behind, *(each.cost for each in self._points)])

@@ -8,7 +8,6 @@ from meshwright.search.compiled.tree import CompiledTree
 from meshwright.search.heuristics.scheduler import Scheduler
 from meshwright.search.means import Means
 from meshwright.search.revisits import Revisits
-from meshwright.tolerances import TIED_NODE
 
 _SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
 """The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
@@ -59,8 +58,7 @@ class Pacing:
 
     def finish(self) -> None:
         """Work off the backlog, once the trees have nothing left."""
-        state = self._state
-        while not state.clock.stopped and state.backlog.floor < state.cost * (1 - TIED_NODE):
+        while self._state.backlog and not self._state.clock.stopped:
             if spent := self._revisits.step():
                 self._heuristics.keep_up(spent)
             else:

@@ -31,7 +31,7 @@ class Revisits:
         elif verdict.near_miss and self._menu:
             self._menu.offer_covering(REVISITS, verdict.near_miss)
         if verdict.routing or verdict.is_refuted:
-            state.backlog.settle(point)
+            state.backlog.settle(point, verdict.is_refuted)
             state.prove(REVISITS, state.searched)
         else:
             capacity = state.links.exact_capacity(point.units)

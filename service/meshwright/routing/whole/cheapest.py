@@ -49,10 +49,10 @@ class CheapestRouting:
             self._follow(split.routing, PATIENCE * (QUICK if effort == EXHAUSTIVE else effort))
         is_complete, reference = False, math.inf
         while effort > QUICK and not self._is_settled:
-            known = self._cost if self._best else self._tariff.cost(whole.peak)
+            known = (self._cost if self._best else self._tariff.cost(whole.peak)) or 1.0
             if known * _STALE_SCALE >= reference:
                 break
-            reference = known or 1.0
+            reference = known
             is_complete = self._solve(reference, effort)
         if self._best is None:
             is_refuted = self._bound == math.inf

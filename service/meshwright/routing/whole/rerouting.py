@@ -25,11 +25,13 @@ from meshwright_pricing.heuristics.congestion import Congestion
 from meshwright_pricing.heuristics.negotiation import Negotiation, negotiate
 from meshwright_pricing.heuristics.strands import Guide, round_to_strands, way_key
 from meshwright_pricing.pricing.loads import loads_of
-from meshwright_pricing.support.arrays import Floats
+from meshwright_pricing.support.arrays import Floats, Ints
 
-_TOLL, _AMPLE, _RISE, _GROWTH, _DECAY = 0.4, 2.0, 0.5, 1.02, 0.03
+_TOLL, _RISE, _GROWTH, _DECAY = 0.4, 0.5, 1.02, 0.03
 _WANDER, _BOLDNESS, _VARIETY = 0.03, 0.3, 0.3
 """As `Congestion` and `Negotiation` have them."""
+_AMPLE = 2.0
+"""Room for so many circuits of the mean size."""
 _FORBIDDING = 1e15
 """A penalty that no gain in length makes up for."""
 _MOST_PASSES = 10**15
@@ -103,18 +105,18 @@ class Rerouter:
         )
 
     def shortened(self, strands: Flows, capacity: Floats, length: Floats) -> Attempt:
-        """Move strands that fit to shorter paths that have room, until none is found."""
-        for variety, patience in (_VARIETY, 2), (0.0, 1):
-            congestion = self._congestion(
-                strands, capacity, capacity, np.full(len(capacity), _FORBIDDING)
-            )
+        """Move strands that fit to shorter paths that have room, for a few passes."""
+        network, rate = self._network, np.full(len(capacity), _FORBIDDING)
+        has_bundles = len(network.states.dead) > 1 and not network.concept.frees_all
+        for variety in (0.5, 0.0) if has_bundles else (0.0,):
+            congestion = self._congestion(strands, capacity, capacity, rate)
             congestion = congestion._replace(toll=0.0, decay=0.0)
             congestion.penalty[:] = _FORBIDDING
-            attempt = self._negotiate(strands, congestion, length, (1.0, 1.0, variety), patience)
+            attempt = self._negotiate(strands, congestion, length, (1.0, 1.0, variety), 1)
             strands = attempt.strands
         return attempt
 
-    def _keys(self, flows: Flows) -> Floats:
+    def _keys(self, flows: Flows) -> Ints:
         network, entry = self._network, flows.entry[: flows.used[0]]
         graph, state, commodity = network.graph, entry[:, STATE], entry[:, COMMODITY]
         nodes = len(graph.first) - 1

@@ -31,7 +31,7 @@ def shortened(
         packing = packings[matrix]
         if clock.stopped or (strands := packing.rerouter.rounded(guide)) is None:
             return
-        attempt = packing.rerouter.settled(strands, capacity, 4 * PATIENCE)
+        attempt = packing.rerouter.settled(strands, capacity, PATIENCE)
         if packing.fits(attempt.peak, capacity):
             attempt = packing.rerouter.shortened(attempt.strands, capacity, length)
         is_shorter = _rank(attempt.strands, length) <= _rank(parts[matrix].flows[0], length)
@@ -40,6 +40,8 @@ def shortened(
 
     for matrix, flows in enumerate(routing.flows):
         descend(matrix, flows)
+    if clock.stopped:
+        return together(parts)
     left = clock.seconds_left
     with Clock(left and _SPLIT_SHARE * left) as own, clock.interrupting(own.halt):
         split = SplitRouter(problem, own).shorten(capacity, routing)
