@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from meshwright.accounting.clock import Clock
 from meshwright.model.design import Status
 from meshwright.model.instance import Card, Catalog, Link, LinkEquipment, Node, NodeDesign
 from meshwright.model.progress import Monitor
@@ -14,7 +15,6 @@ from meshwright.planning.plan import plan
 from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.planning.reasons.ceilings import Ceilings
 from meshwright.planning.reasons.screening import graph_reasons
-from meshwright.accounting.clock import Clock
 from tests.analysis.references import only
 from tests.model.sketches import sketch, traffic
 from tests.oracle.oracle import optimum

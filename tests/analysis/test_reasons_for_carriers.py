@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from meshwright.accounting.clock import Clock
 from meshwright.model.instance import (
     AdmissiblePath,
     Catalog,
@@ -25,7 +26,6 @@ from meshwright.planning.reasons.protection import unprotectable
 from meshwright.planning.reasons.question import Question
 from meshwright.planning.reasons.routings import oversized_circuits
 from meshwright.planning.reasons.screening import screen
-from meshwright.accounting.clock import Clock
 from tests.model.sketches import route, sketch, traffic, with_links
 from tests.oracle.families import FAMILIES
 from tests.oracle.oracle import optimum

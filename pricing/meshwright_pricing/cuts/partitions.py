@@ -60,7 +60,7 @@ def _rename(labels: Ints, old: int, new: int) -> None:
 
 @routine
 def _join_groups(network: Network, state: int, group: Ints) -> int:
-    """Label the groups of nodes that traffic joins in the state; return how many links that takes."""
+    """Label the nodes that traffic joins in the state; return how many links that takes."""
     traffic, need = network.traffic, 0
     for node in range(len(group)):
         group[node] = node

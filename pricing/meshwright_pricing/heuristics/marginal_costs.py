@@ -64,7 +64,7 @@ def added_charge(charges: Charges, occupancy: Occupancy, link: int, load: float)
         return 0.0
     added = max(charge(charges, link, load) - float(occupancy.charged[link]), 0.0)
     if link == steered and sign > 0 and load > limit + _SPECK:
-        return added + charges.penalty * (load - max(limit, float(occupancy.link_peak[link])))
+        return float(added + charges.penalty * (load - max(limit, occupancy.link_peak[link])))
     return added
 
 

@@ -17,6 +17,8 @@ _KEEPS_UP = 2.0
 """Its gap may be this many times SCIP's: depth first, its bound rises late."""
 _TRIAL_WORK = 12_000_000
 """Until then it counts as keeping up, since it often ends with its bound far behind."""
+_SHARED_TRIAL_WORK = 2_000_000
+"""The same for SCIP's thread, where other threads give the tree its trial."""
 _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
 _BACKLOG_SHARE, _BOTTLENECK_SHARE = 0.3, 2.0
@@ -43,13 +45,19 @@ class Pacing:
 
     def keep_up(self, work: int, bound: float) -> None:
         """Do what is due after SCIP has done this much more work, and proven this bound."""
-        self._heuristics.keep_up(work)
+        subtrees = self._shared.get()
         self._revisit(work)
-        if (subtrees := self._shared.get()) is None:
+        if subtrees is not None:
+            subtrees.rival_bound = bound
+        trial = _SHARED_TRIAL_WORK if self._is_shared else _TRIAL_WORK
+        keeps_up = subtrees is not None and self._keeps_up(subtrees, trial)
+        if self._is_shared and not keeps_up:
+            return  # The bound is SCIP's to raise, and the other threads look for designs.
+        self._heuristics.keep_up(work)
+        if subtrees is None:
             return
-        subtrees.rival_bound = bound
         ahead = _SHARE_AHEAD * min(_FEW_VARIABLES / len(subtrees.form.lp.cost), 1.0) ** 3
-        self._credit += work * (ahead if self._keeps_up(subtrees) else _SHARE_BEHIND)
+        self._credit += work * (ahead if keeps_up else _SHARE_BEHIND)
         while self._credit > 0 and not self._state.clock.stopped:
             spent = self._step(subtrees)
             self._credit = self._credit - spent if spent else 0.0
@@ -71,7 +79,7 @@ class Pacing:
             spent = self._step(subtrees) if subtrees is not None else 0
             self._revisit(spent)
             spent = spent or self._revisits.step()
-            if subtrees is None or not self._keeps_up(subtrees):
+            if subtrees is None or not self._keeps_up(subtrees, _TRIAL_WORK):
                 self._heuristics.keep_up(_DESIGN_BIAS * (spent or _IDLE_WORK))
             else:
                 self._heuristics.keep_up(spent)
@@ -86,11 +94,11 @@ class Pacing:
             spent = self._revisits.step()
             self._revisit_credit = self._revisit_credit - spent if spent else 0.0
 
-    def _keeps_up(self, subtrees: Subtrees) -> bool:
+    def _keeps_up(self, subtrees: Subtrees, trial: int) -> bool:
         if self._state.flow_rows:
             return False  # It would list the points one by one that SCIP now rules out together.
         gap, rival_gap = self._state.cost - subtrees.bound, self._state.cost - subtrees.rival_bound
-        return self._meter.charged < _TRIAL_WORK or gap <= _KEEPS_UP * rival_gap
+        return self._meter.charged < trial or gap <= _KEEPS_UP * rival_gap
 
     def _step(self, subtrees: Subtrees) -> int:
         if self._tree is None or self._tree.subtrees is not subtrees:

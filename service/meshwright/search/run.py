@@ -8,7 +8,7 @@ from meshwright.accounting.clock import Clock
 from meshwright.master.first_bound import cheapest_ways
 from meshwright.model.equipment import Equipment
 from meshwright.search.compiled.subtrees import SharedSubtrees
-from meshwright.search.heuristics.construction import PASSES_IN_CYCLE, Construction
+from meshwright.search.heuristics.construction import Construction
 from meshwright.search.heuristics.diving import Diving
 from meshwright.search.heuristics.local_search import LocalSearch
 from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
@@ -59,9 +59,7 @@ def search(
     construction = None
     if menu and tuning.construction and means.router.is_monotone:
         construction = Construction(state, menu)
-        for _ in range(PASSES_IN_CYCLE):
-            if clock.stopped or not construction.run_pass():
-                break
+        construction.begin()
     topologies = None
     if menu and not means.router.is_monotone:
         topologies = TopologySearch(means.with_new_router(), menu, 0).steps()
@@ -75,12 +73,13 @@ def search(
         try:
             own = Means.new(state, thread, tuning) if thread else means
             begun = construction.improve() if construction else topologies
-            scheduler = _scheduler(own, menu, None if thread else begun, thread)
+            scheduler = _scheduler(own, menu, begun if thread == threads - 1 else None, thread)
             pacing = Pacing(own, subtrees, scheduler, Revisits(own, menu), threads > 1)
             if thread:
                 pacing.assist()
             else:
-                scheduler.keep_up(0)
+                if threads == 1:
+                    scheduler.keep_up(0)
                 prove(own, pacing.keep_up)
                 pacing.finish()
         finally:

@@ -29,7 +29,8 @@ CONSTRUCTION, RECREATION = "construction", "ruin and recreate"
 """Their names in the statistics."""
 _JUMPS = (0.0, 0.0, 0.2, 0.5, 0.8, 1.0)
 """One cycle of passes: from smooth costs, which shape the topology, to the true steps."""
-PASSES_IN_CYCLE = len(_JUMPS)
+_PASSES_IN_CYCLE = len(_JUMPS)
+_QUICK_CYCLE = 100_000
 _PENALTY = 1000
 """For load that no option carries, beside the dearest link's cost of capacity."""
 _COOLINGS = ((0.95, 0.3), (0.5, 0.1), (0.8, 0.2), (0.5, 0.03))
@@ -65,6 +66,12 @@ class Construction:
         self._slope = slope + (0.01 * float(np.median(slope)) or 0.01 * slope.mean() or 1.0)
         self._step_cost = float(np.median(added / (high - low).clip(min=1)))
 
+    def begin(self) -> None:
+        """Make passes until there is a design, and the rest of a cycle if that is quickly done."""
+        while self._passes < _PASSES_IN_CYCLE and not self._state.clock.stopped:
+            if (self._state.incumbent and self._work > _QUICK_CYCLE) or not self.run_pass():
+                return
+
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""
         values, jump = self._values, _JUMPS[self._passes % len(_JUMPS)]
@@ -81,7 +88,7 @@ class Construction:
     def improve(self) -> Iterator[int]:
         """Yield the work of step after step: coolings of moves, each longer than the last."""
         moves, batch = len(self._slope) / 4, 1
-        while self._passes < PASSES_IN_CYCLE:
+        while self._passes < _PASSES_IN_CYCLE:
             if not self.run_pass():
                 return
             yield self._take_work()

@@ -51,7 +51,7 @@ class Diving:
             is_first = False
 
     def _rates(self, chosen: Ints) -> Floats:
-        """Return the least that a unit costs on each link, in options up to a little above these."""
+        """Return the least that a unit costs on each link, in options up to twice these."""
         options, sizes = self._options, np.diff(self._options.first)
         base, reach = (
             np.repeat(self._lowest, sizes),

@@ -97,7 +97,8 @@ class ScipMaster:
                 quicksum(_visible(value) * self.variables[at] for at, value in scaled) >= need
             )
         for first, end in columns.long_runs:
-            above, until = 0.0, end
+            above: Variable = 0.0
+            until = end
             for level in reversed(marks(first, end)):
                 mark = model.addVar(vtype="B", lb=formulation.lower[level])
                 model.addCons(mark == above + quicksum(self.variables[level:until]))
