@@ -92,9 +92,9 @@ def negotiation(passes: int, states_weighed: int, searches: int, paths: int, arc
     return 2 * CALL + passes * paths // 12 + (states_weighed + 8 * searches) * arcs // 400
 
 
-def mip(pivots: int, rows: int, entries: int) -> int:
-    """HiGHS spends most on presolving and on cuts, which grow with the entries."""
-    return 2000 + 10 * entries + pivots * (50 + rows // 10)
+def mip(nodes: int, pivots: int, rows: int, entries: int) -> int:
+    """HiGHS presolves, cuts and propagates over all entries: much at the root, less at a node."""
+    return 2000 + (10 + nodes // 5) * entries + pivots * (50 + rows // 10)
 
 
 @dataclass(slots=True)

@@ -116,7 +116,7 @@ class Mip:
         highs.run()
         ending, info = highs.getModelStatus(), highs.getInfo()
         pivots = max(info.simplex_iteration_count, 0)
-        spent = work.mip(pivots, len(low), len(self._index))
+        spent = work.mip(max(info.mip_node_count, 0), pivots, len(low), len(self._index))
         if ending == status.kInfeasible:
             return Solution(None, math.inf, True, spent)
         is_complete = ending == status.kOptimal

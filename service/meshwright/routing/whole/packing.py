@@ -19,6 +19,8 @@ PATIENCE = 20
 """A negotiation ends after so many idle passes, for each unit of effort."""
 _MORE_EFFORT = 8
 _MOST_COARSENINGS = 12
+_NEAR = 3e-4
+"""Of all capacity, for each unit of effort: a miss by more is not worth a longer negotiation."""
 _HOT = 0.1
 """Of the most heat: a link or a state with more is watched."""
 _RELAXATIONS = 2
@@ -100,7 +102,8 @@ class Packing:
         tries = int(min(effort / 2, _MOST_COARSENINGS))
         refusal = self._coarse.refusal(capacity, attempt.heat.sum(axis=1), tries)
         if refusal is None:
-            attempt = self.rerouter.settled(attempt.strands, capacity, PATIENCE * effort / 2)
+            if (attempt.peak - capacity).clip(min=0.0).sum() <= _NEAR * effort * capacity.sum():
+                attempt = self.rerouter.settled(attempt.strands, capacity, PATIENCE * effort / 2)
             if self.fits(attempt.peak, capacity):
                 return Verdict(attempt.routing)
             verdict = self._solve_lazily(capacity, attempt.heat, effort)

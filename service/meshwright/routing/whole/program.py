@@ -41,17 +41,17 @@ class Scope(NamedTuple):
 
 
 class _Traffic(NamedTuple):
-    """A commodity in one matrix: `count` times `size`, in circuits of `circuit`."""
+    """A commodity in one matrix: `pieces` of `size`, in circuits of `circuit`."""
 
     matrix: int
     commodity: int
     circuit: float
-    count: float
+    pieces: float
     size: float
 
     @property
     def is_whole(self) -> bool:
-        return self.count < _MOST_CIRCUITS
+        return self.pieces < _MOST_CIRCUITS
 
 
 class PathProgram:
@@ -132,7 +132,7 @@ class PathProgram:
         network, commodity = self._network, traffic.commodity
         is_restored = bool(network.traffic.share[commodity])
         total, leg_rows = (
-            self.mip.add_row(traffic.count, traffic.count),
+            self.mip.add_row(traffic.pieces, traffic.pieces),
             dict[tuple[int, int], int](),
         )
         seen: set[frozenset[tuple[int, float]]] = set()
@@ -188,5 +188,5 @@ class PathProgram:
         self, entries: dict[int, float], traffic: _Traffic, state: int, arcs: Arcs, backup: Arcs
     ) -> None:
         self._budget.spend(_STEPS_IN_A_COLUMN)
-        column = self.mip.add_column(entries, traffic.count, traffic.is_whole)
+        column = self.mip.add_column(entries, traffic.pieces, traffic.is_whole)
         self._paths.append((column, traffic, state, arcs, backup))

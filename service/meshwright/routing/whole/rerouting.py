@@ -22,7 +22,13 @@ from meshwright_pricing.graph.flows import (
 )
 from meshwright_pricing.graph.network import DEDICATED
 from meshwright_pricing.heuristics.congestion import Congestion
-from meshwright_pricing.heuristics.negotiation import Negotiation, negotiate
+from meshwright_pricing.heuristics.negotiation import (
+    MOVES,
+    PASSES,
+    SEARCHES,
+    Negotiation,
+    negotiate,
+)
 from meshwright_pricing.heuristics.strands import Guide, round_to_strands, way_key
 from meshwright_pricing.pricing.loads import loads_of
 from meshwright_pricing.support.arrays import Floats, Ints
@@ -172,7 +178,8 @@ class Rerouter:
             has_room = negotiate(network, congestion, negotiation) or best.used[0] <= paths
             strands = trimmed(best)
             congestion.loads[:], peak = loads_of(network, strands)
-        self.work += work.negotiation(*counts.tolist(), len(strands.flow), len(length))
+        passes, moves, searches = counts[[PASSES, MOVES, SEARCHES]].tolist()
+        self.work += work.negotiation(passes, moves, searches, len(strands.flow), len(length))
         heat = np.zeros((len(peak), self._states))
         np.add.at(heat, network.graph.link_of, congestion.penalty - 1)
         return Attempt(strands, peak, heat)
