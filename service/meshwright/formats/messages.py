@@ -50,6 +50,9 @@ MESSAGE_TYPES: dict[type, type[Message]] = {
     for name in stubs.DESCRIPTOR.message_types_by_name
 } | {Progress: operation_pb2.Progress, Problem: planner_service_pb2.Problem}
 _RECORD_TYPES = {message: record for record, message in MESSAGE_TYPES.items()}
+_ONLY_IF_SET = frozenset(["metric", "routing", "routing_unit"])
+"""Fields that the first release lacks. A request that does not use them keeps its bytes, and so
+stays the same request for a server that stored it then."""
 
 
 def to_message(value: object) -> Any:
@@ -95,6 +98,8 @@ def _arguments(record: object) -> dict[str, Any]:
     arguments: dict[str, Any] = {"gap": record.gap} if isinstance(record, Progress) else {}
     for field in fields_of(type(record)):
         value = getattr(record, field.name)
+        if field.name in _ONLY_IF_SET and value == field.default:
+            continue
         if value is not None and (field.is_record or field.is_enum):
             convert: Any = _arguments if field.is_record else enum_name
             value = list(map(convert, value)) if field.shape is Shape.LIST else convert(value)
