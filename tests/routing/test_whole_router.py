@@ -13,7 +13,10 @@ from meshwright.routing.paths import named_routing
 from meshwright.routing.problem import routing_problem
 from meshwright.routing.protocol import QUICK, Tariff
 from meshwright.routing.routers import router_for
+from meshwright.routing.whole import rerouting
 from meshwright.routing.whole.circuits import Grain
+from meshwright_pricing.graph.flows import new_flows
+from meshwright_pricing.heuristics.negotiation import negotiate
 
 
 def problem_of(ends, demands, routing=Routing.SINGLE_PATH, concept=Restoration.NONE, km=None):
@@ -148,3 +151,21 @@ def test_a_stop_decides_nothing():
 def test_usable_capacity_is_a_multiple_of_what_divides_all_circuits():
     usable = Grain(np.array([0.4, 0.6])).usable(np.array([0.39, 0.4, 0.1 + 0.7, 1.19]))
     assert usable == pytest.approx([0, 0.4, 0.8, 1.0])
+
+
+@pytest.mark.parametrize("room", range(1, 6))
+def test_a_negotiation_that_runs_out_of_room_stays_within_its_arrays(monkeypatch, room):
+    """Run as Python, the kernel raises where it would otherwise write to foreign memory."""
+    outcomes = []
+
+    def cramped(network, congestion, negotiation):
+        negotiation = negotiation._replace(new=new_flows(room, 100), wander=1.0, boldness=0.0)
+        outcomes.append(negotiate.py_func(network, congestion, negotiation))
+        return outcomes[-1]
+
+    monkeypatch.setattr(rerouting, "negotiate", cramped)
+    problem = problem_of(["AB"] * 3, [4, 3, 2], concept=Restoration.PATH)
+    rerouter = rerouting.Rerouter(problem, 0, problem.values[0], Clock())
+    attempt = rerouter.settled(rerouter.rounded(new_flows(0, 0)), np.full(3, 8 / problem.unit), 5)
+    assert outcomes == [False]
+    assert sorted(attempt.strands.flow * problem.unit) == [2, 2, 3, 3, 4, 4]

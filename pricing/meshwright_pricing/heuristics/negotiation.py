@@ -297,7 +297,7 @@ def _weigh(
 
 @routine
 def _place(mover: _Mover, state: int, commodity: int, path: Ints, flow: float, new: Flows) -> bool:
-    if new.used[0] == len(new.flow) or new.used[1] + len(path) > len(new.arcs):
+    if new.used[0] >= len(new.flow) or new.used[1] + len(path) > len(new.arcs):
         return False
     record(new, state, commodity, path, flow)
     _shift(mover, new, new.used[0] - 1, new.used[0], 1.0)
