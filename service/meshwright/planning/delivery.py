@@ -24,7 +24,7 @@ from meshwright.routing.routers import router_for_periods
 from meshwright.search.state import Incumbent, SearchState
 from meshwright_pricing.support.arrays import Floats
 
-_SECONDS_PER_PATH = 2.5e-5
+_SECONDS_PER_PATH = 4e-5
 """What naming, auditing and writing a path takes, roughly."""
 _SHORTENING_SHARE = 0.04
 """Of a time limit: what is kept for short routes."""

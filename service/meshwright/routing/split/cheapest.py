@@ -78,9 +78,7 @@ def _optimum(
     lp: Decomposition, rounds: float, steps: int, last_work: float = math.inf
 ) -> Routing | None:
     """Add routes while any is cheaper, and rows while some state fails."""
-    for _ in lp.rounds(rounds):
-        if lp.work > last_work:
-            break
+    for _ in lp.rounds(rounds, last_work):
         prices = lp.working.prices()
         if lp.improve(prices, 0)[0]:
             continue

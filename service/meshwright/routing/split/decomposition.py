@@ -79,12 +79,12 @@ class Decomposition:
         self.capacity, self.matrix, self.network = capacity, matrix, self._networks[matrix]
         self.working.set_limits(self.network, capacity[self.network.graph.link_of])
 
-    def rounds(self, most: float) -> Iterator[None]:
-        """Solve the working program before each round, until the clock stops."""
+    def rounds(self, most: float, last_work: float = math.inf) -> Iterator[None]:
+        """Solve the working program before each round, until a stop or the last of the work."""
         idle_rounds = 0
         for _ in itertools.count() if most == math.inf else range(int(most)):
             pivots = self._optimise()
-            if self.clock.stopped:
+            if self.clock.stopped or self.work > last_work:
                 return
             idle_rounds = 0 if pivots else idle_rounds + 1
             if idle_rounds > _MOST_IDLE_ROUNDS:

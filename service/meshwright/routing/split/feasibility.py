@@ -23,12 +23,12 @@ _PATIENT_STEPS, _MORE_STEPS = 20_000, 8
 """A check with limited effort gives up on the exact search here; each try is so much longer."""
 
 
-def check(lp: Decomposition, capacity: Floats, matrix: int, rounds: float) -> Verdict:
-    """Route one matrix, or refute the capacities. Undecided after so many rounds, or at a stop."""
+def check(lp: Decomposition, capacity: Floats, matrix: int, most_work: float) -> Verdict:
+    """Route one matrix, or refute the capacities. Undecided after so much work, or at a stop."""
     lp.ask(capacity, matrix)
-    for _ in lp.rounds(rounds):
+    for _ in lp.rounds(math.inf, lp.work + most_work):
         if lp.working.overload > NO_OVERLOAD:
-            verdict = _add_routes_or_refute(lp, is_patient=rounds == math.inf)
+            verdict = _add_routes_or_refute(lp, is_patient=most_work == math.inf)
         else:
             verdict = _add_rows_or_route(lp)
         if verdict:

@@ -9,7 +9,7 @@ import numpy as np
 from meshwright.accounting.clock import Clock
 from meshwright.model.errors import SolverFaultError
 from meshwright.routing.problem import RoutingProblem
-from meshwright.routing.protocol import EXHAUSTIVE, CapacityRow, Routing, Tariff, Verdict
+from meshwright.routing.protocol import EXHAUSTIVE, QUICK, CapacityRow, Routing, Tariff, Verdict
 from meshwright.routing.split import cheapest
 from meshwright.routing.split.decomposition import Decomposition, NumericalTroubleError
 from meshwright.routing.split.feasibility import check
@@ -17,9 +17,9 @@ from meshwright.routing.split.mixed_sizes import CAREFUL_CHECKS
 from meshwright_pricing.graph.flows import new_flows
 from meshwright_pricing.support.arrays import Floats
 
-_QUICK_ROUNDS, _SEPARATION_ROUNDS, _SHORTENING_ROUNDS = 400, 100, 1000
+_SHORTENING_ROUNDS = 1000
 _QUICK_WORK = 500_000
-"""For a routing at a tariff. The next try at the same tariff goes on from there."""
+"""Of a heuristic's try. The next try at the same capacities goes on from there."""
 _REMEMBERED = 8
 """Routings of each matrix, which serve any capacities that cover them."""
 _WORKING_SHARE = 0.6
@@ -60,7 +60,7 @@ class SplitRouter:
                 return Verdict(routing)
         capacity = np.minimum(capacity, self._ample)
         try:
-            verdict = self._check(capacity, matrix, _QUICK_ROUNDS * effort)
+            verdict = self._check(capacity, matrix, _QUICK_WORK * effort)
         except NumericalTroubleError:
             verdict = self._check_carefully(capacity, matrix) if effort == EXHAUSTIVE else Verdict()
         if verdict.routing:
@@ -93,7 +93,7 @@ class SplitRouter:
         """Check the matrix that failed last, and one other in turn."""
         self._turn += 1
         for matrix in dict.fromkeys([self._order[0], self._turn % len(self._order)]):
-            if rows := self.route_matrix(capacity, matrix, _SEPARATION_ROUNDS / _QUICK_ROUNDS).rows:
+            if rows := self.route_matrix(capacity, matrix, 2 * QUICK).rows:
                 return rows
         return ()
 
@@ -121,9 +121,9 @@ class SplitRouter:
                 parts[matrix] = found or parts[matrix]
         return together(parts)
 
-    def _check(self, capacity: Floats, matrix: int, rounds: float) -> Verdict:
+    def _check(self, capacity: Floats, matrix: int, most_work: float) -> Verdict:
         with self._warm(0) as lp:
-            return check(lp, capacity, matrix, rounds)
+            return check(lp, capacity, matrix, most_work)
 
     def _at_tariff(
         self, tariff: Tariff, matrix: int, effort: float
