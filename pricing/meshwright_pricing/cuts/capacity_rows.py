@@ -8,7 +8,9 @@ from meshwright_pricing.support.arrays import Floats, Ints, IntTable
 from meshwright_pricing.support.compiling import kernel, routine
 from meshwright_pricing.support.references import by_reference
 
-ORDINARY, SURVIVING = 0, 1
+ORDINARY, SURVIVING, PARTITION = range(3)
+_MET_PARTITION = 0.5
+"""Added to its coverage: rounding gains nothing from it, so it must not crowd out tight rows."""
 CONTINUOUS_GRAIN = 2.0**-80
 """A continuous variable is rounded as a count of pieces so small that they gain nothing from it."""
 
@@ -138,6 +140,8 @@ def row_coverage(rows: Rows, chosen: Ints, mixture: Mixtures) -> Floats:
             for item in range(first[link], first[link + 1]):
                 total += share[item] * min(capacity[item] * rows.weight[entry], rows.cap[row])
         coverage[index] = total / need
+        if kind == PARTITION and total > need * (1 - 1e-4):
+            coverage[index] += _MET_PARTITION
     return coverage
 
 

@@ -6,7 +6,7 @@ at least the smallest piece of capacity, so the row is one on capacities that ar
 
 import numpy as np
 
-from meshwright_pricing.cuts.capacity_rows import ORDINARY, capped_capacity
+from meshwright_pricing.cuts.capacity_rows import PARTITION, capped_capacity
 from meshwright_pricing.cuts.cutsets import CutTables, Wanted
 from meshwright_pricing.graph.network import Network
 from meshwright_pricing.support.arrays import Floats, Ints
@@ -123,6 +123,6 @@ def _add_row(
             rows.link[entry], rows.weight[entry], entry = arc >> 1, 1.0, entry + 1
             key += tables.node_key[tail] * tables.node_key[head] >> 7
     if tables.known[key & (len(tables.known) - 1)] != key:
-        rows.start[row + 1], rows.kind[row] = entry, ORDINARY
+        rows.start[row + 1], rows.kind[row] = entry, PARTITION
         rows.need[row], rows.cap[row] = need * piece, piece
         rows.used[0], tables.known[key & (len(tables.known) - 1)] = row + 1, key

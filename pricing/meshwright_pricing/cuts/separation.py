@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwright_pricing.cuts.capacity_rows import (
-    ORDINARY,
+    SURVIVING,
     Layout,
     Rows,
     surviving_share,
@@ -52,12 +52,12 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, values: Floats, families:
             np.inf,
             1,
         )
-        if kind != ORDINARY and families[ROUNDING]:
+        if kind == SURVIVING and families[ROUNDING]:
             count_firsts += list_divisors(layout, part, firsts[1:])
         most, winner, winning_first, winning_divisor = 0.0, -1, 0.0, 0.0
         for first in firsts[:count_firsts]:
             knapsack = part
-            if kind != ORDINARY:
+            if kind == SURVIVING:
                 total = _combine(layout, part, len(links), first, base, combined)
                 knapsack = Knapsack(part.links, combined, total, point, np.inf)
             if not knapsack.need:
@@ -82,7 +82,7 @@ def separate(rows: Rows, chosen: Ints, layout: Layout, values: Floats, families:
         if winner < 0:
             continue
         whole = Knapsack(links, gain, need, point, rows.cap[row])
-        if kind != ORDINARY:
+        if kind == SURVIVING:
             total = _combine(layout, whole, len(links), winning_first, base, combined)
             whole = Knapsack(links, combined, total, point, np.inf)
         cut_of_row, cuts.family[index] = cuts.coefficients[index], winner
@@ -102,7 +102,7 @@ def _write_gains(
         need -= min(rows.weight[entry] * layout.installed[rows.link[entry]], _cap(rows, row))
     for entry in range(rows.start[row], rows.start[row + 1]):
         link, is_used, cap = rows.link[entry], False, np.inf
-        if rows.kind[row] == ORDINARY:
+        if rows.kind[row] != SURVIVING:
             cap = min(need, max(rows.cap[row] - rows.weight[entry] * layout.installed[link], 0.0))
         for variable in range(layout.first[link], layout.end[link]):
             piece = layout.capacity[variable] * layout.grain[variable]
@@ -115,7 +115,7 @@ def _write_gains(
 
 @routine
 def _cap(rows: Rows, row: int) -> float:
-    return float(rows.cap[row]) if rows.kind[row] == ORDINARY else np.inf
+    return float(rows.cap[row]) if rows.kind[row] != SURVIVING else np.inf
 
 
 @routine
