@@ -11,7 +11,7 @@ from meshwright.cli.exit_status import ExitStatus
 from meshwright.cli.inputs import add_instance_arguments, print_warnings, read_instance
 from meshwright.cli.outputs import add_output_argument, check_outputs, write_outputs
 from meshwright.cli.progress import watched
-from meshwright.cli.terminal import complain, counted, say
+from meshwright.cli.terminal import complain, say
 from meshwright.formats.loading import load_design
 from meshwright.formats.refusal import refusal
 from meshwright.model.design import Design, Status
@@ -19,6 +19,7 @@ from meshwright.model.equipment import Equipment
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.progress import Monitor
 from meshwright.model.scenario import Limits
+from meshwright.model.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,11 +9,12 @@ from meshwright.cli.summary import (
     describe_scenario,
     unprotected_section,
 )
-from meshwright.cli.terminal import counted, figure
+from meshwright.cli.terminal import figure
 from meshwright.model.design import Design
 from meshwright.model.evaluation import Breakage, Evaluation, LinkLoad
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import Scenario
+from meshwright.model.wording import counted
 from meshwright.report import margins
 from meshwright.report.figures import bracketed, few, with_unit
 from meshwright.report.names import Names

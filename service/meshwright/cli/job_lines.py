@@ -5,11 +5,12 @@ from typing import Any
 
 from meshwright.cli.compare_summary import summarise_study
 from meshwright.cli.summary import describe_scenario, verdict
-from meshwright.cli.terminal import counted, figure, percent, table
+from meshwright.cli.terminal import figure, percent, table
 from meshwright.model.design import Design, Status
 from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.study import Study
+from meshwright.model.wording import counted
 from meshwright.server.remote_jobs import metadata_of
 from meshwright.v1 import operation_pb2
 

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import assert_never
 
 from meshwright.cli.sections import section, table_section
-from meshwright.cli.terminal import counted, figure, percent
+from meshwright.cli.terminal import figure, percent
 from meshwright.model.concepts import concept_of
 from meshwright.model.design import BillItem, Design, ItemKind, Status
 from meshwright.model.equipment import LinkChoice
 from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Routing, Scenario, WorkingPaths
+from meshwright.model.wording import counted
 from meshwright.report.figures import bracketed, few, with_unit
 from meshwright.report.latency import Length, latencies
 from meshwright.report.loads import design_loads

@@ -58,11 +58,6 @@ def percent(gap: float) -> str:
     return f"{math.ceil(round(gap * 1e4, 6)) / 100:.2f}%"
 
 
-def counted(count: int, noun: str) -> str:
-    """Write "1 link" or "2 links"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     """Lay out indented rows. `align` has a "<" or a ">" for each column."""
     from rich.cells import cell_len

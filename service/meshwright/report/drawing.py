@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshwright.model.instance import Instance
+from meshwright.model.wording import counted
 from meshwright.report.coast import land_outline
-from meshwright.report.figures import counted, share_of
+from meshwright.report.figures import share_of
 from meshwright.report.labels import Label, place_labels
 from meshwright.report.layout import WIDTH, Points, lay_out
 

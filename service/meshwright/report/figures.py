@@ -28,11 +28,6 @@ def gap_percent(gap: float) -> str:
     return f"{amount(math.ceil(round(gap * 1e4, 6)) / 100)}%"
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 link" or "2 links"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def share_of(part: float, whole: float) -> float:
     """Return part / whole, or 0 where there is no whole."""
     return part / whole if whole > 0 else 0.0

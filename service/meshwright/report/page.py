@@ -13,6 +13,7 @@ from meshwright.model.errors import InvalidInputError
 from meshwright.model.growth import Schedule
 from meshwright.model.instance import Instance
 from meshwright.model.study import Study
+from meshwright.model.wording import counted
 from meshwright.report import figures, heat_map, marks, purchases, wording
 from meshwright.report.drawing import draw
 from meshwright.report.names import Names
@@ -85,7 +86,7 @@ def _environment() -> Environment:
         amount=figures.amount,
         percent=figures.percent,
         gap_percent=figures.gap_percent,
-        counted=figures.counted,
+        counted=counted,
         share_of=figures.share_of,
         with_unit=figures.with_unit,
         bracketed=figures.bracketed,

@@ -7,7 +7,8 @@ from typing import assert_never
 from meshwright.model.design import OPTIMALITY_GAP, Design, Status, relative_gap
 from meshwright.model.evaluation import Evaluation
 from meshwright.model.growth import Schedule
-from meshwright.report.figures import amount, counted, gap_percent, with_unit
+from meshwright.model.wording import counted
+from meshwright.report.figures import amount, gap_percent, with_unit
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,8 @@ from meshwright.model.concepts import concept_of
 from meshwright.model.design import ItemKind
 from meshwright.model.instance import Instance
 from meshwright.model.scenario import FailureKind, Restoration, Routing, Scenario, WorkingPaths
-from meshwright.report.figures import amount, counted
+from meshwright.model.wording import counted
+from meshwright.report.figures import amount
 
 CONCEPTS = {
     Restoration.NONE: ("No restoration", "traffic is carried in normal operation only"),
