@@ -19,7 +19,7 @@ def tariff_for(horizon: Horizon, links: LinkOffers, units: Floats) -> Tariff:
     periods, a unit that is kept from one on pays the difference of the discounts in each.
     """
     capacity = links.exact_capacity(units * ~links.is_continuous)
-    rate = _of(links.price, links.peak)
+    rate = links.routing_rate
     free = np.where(rate > 0, 0.0, capacity)
     if not (links.linear >= 0).any():
         return Tariff(free, (capacity - free)[:, None], rate[:, None])

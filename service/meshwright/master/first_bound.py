@@ -21,7 +21,7 @@ def best_rates(links: LinkOffers) -> Floats:
 def cheapest_ways(horizon: Horizon, links: LinkOffers) -> tuple[float, list[CapacityRow]]:
     """Return that bound on the first period, and the metric row behind it for each period."""
     equipment = best_rates(links)
-    weight = equipment + np.append(links.price, 0.0)[links.peak]
+    weight = equipment + links.routing_rate
     bound, rows, size = 0.0, [], links.count // horizon.periods
     for period, problem in enumerate(horizon.problems):
         graph, traffic = problem.network.graph, problem.network.traffic

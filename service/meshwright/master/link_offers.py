@@ -36,7 +36,7 @@ class LinkOffers:
             )
             for link in instance.links
         ]
-        lists = _with_ports(instance, lists) * periods
+        lists = _with_ports(instance, equipped, lists) * periods
         self.variables = variables = [each for own in lists for each in own]
         self.count, self.per_period = len(lists), len(variables) // periods
         self.link: Ints = np.repeat(
@@ -73,6 +73,11 @@ class LinkOffers:
         self.follows_level: Flags = self.is_of(Kind.LEVEL) & ~is_first
         self._item_capacity = self.layout.capacity * self.is_item
         self._capacity_steps = self.steps(self._item_capacity)
+
+    @property
+    def routing_rate(self) -> Floats:
+        """What a unit of each link's peak load costs."""
+        return np.append(self.price, 0.0)[self.peak]
 
     def is_of(self, *kinds: Kind) -> Flags:
         """Return which variables are of these kinds."""
@@ -222,12 +227,13 @@ class LinkOffers:
         return layout, usable
 
 
-def _with_ports(instance: Instance, lists: list[list[Variable]]) -> list[list[Variable]]:
+def _with_ports(
+    instance: Instance, equipped: set[str], lists: list[list[Variable]]
+) -> list[list[Variable]]:
     """Add a PORT for each type of interface that a node's modules use, if they use several.
 
     The LP pays for a fraction of a card. With these, cuts can make it pay for the first in full.
     """
-    equipped = {node.id for node in instance.nodes if instance.node_offers(node)[0]}
     first_link: dict[str, dict[str, int]] = {node: {} for node in equipped}
     for index, (link, variables) in enumerate(zip(instance.links, lists, strict=True)):
         for kind in filter(None, map(_main_interface, variables)):

@@ -14,9 +14,7 @@ from meshwright.model.instance import Demand
 from meshwright.planning.reasons.ceilings import Ceilings, larger_equipment
 from meshwright.planning.reasons.question import Question, largest_first
 from meshwright.planning.reasons.wording import amount, at_ceiling, named, when
-
-Flags = NDArray[np.bool_]
-Floats = NDArray[np.float64]
+from meshwright_pricing.support.arrays import Flags, Floats
 
 CLEAR_SHORTFALL = 1e-8
 """Relative. Less than this may be rounding, and is blamed on nothing."""

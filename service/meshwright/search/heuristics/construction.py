@@ -62,8 +62,9 @@ class Construction:
         high = np.maximum(menu.covering(typical), np.minimum(low + 1, options.first[1:] - 1))
         added = options.full_cost[high] - options.full_cost[low]
         slope = added / options.capacity[high].clip(min=typical)
-        self._rate = np.append(links.price, 0.0)[links.peak]
+        self._rate = links.routing_rate
         self._slope = slope + (0.01 * float(np.median(slope)) or 0.01 * slope.mean() or 1.0)
+        self._penalty = _PENALTY * float((self._slope + self._rate).max())
         self._step_cost = float(np.median(added / (high - low).clip(min=1)))
 
     def begin(self) -> None:
@@ -107,8 +108,7 @@ class Construction:
             moves *= 1.6
 
     def _run(self, order: Ints, moves: int, jump: float, heat: float) -> bool:
-        penalty = _PENALTY * float((self._slope + self._rate).max())
-        charges = Charges(self._menu.options, jump, self._slope, self._rate, penalty)
+        charges = Charges(self._menu.options, jump, self._slope, self._rate, self._penalty)
         counts, stop, outcome = np.zeros(2, np.int64), self._state.clock.flag, None
         while outcome not in (DONE, FAILED):
             seed, beat = int(self._random.integers(2**31)), self._least * (1 - 1e-9)
@@ -163,9 +163,8 @@ class Construction:
         peak = loads_of(self._network, flows)[1]
         chosen = self._menu.covering(peak)
         over = (peak - options.capacity[chosen]).clip(min=0.0).sum()
-        penalty = _PENALTY * float((self._slope + self._rate).max())
         self._least = min(
-            self._least, options.full_cost[chosen].sum() + self._rate @ peak + penalty * over
+            self._least, options.full_cost[chosen].sum() + self._rate @ peak + self._penalty * over
         )
         self._work += work.offer(len(flows.flow) * len(problem.values))
         if problem.network.concept.frees_all:

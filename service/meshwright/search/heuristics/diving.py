@@ -33,8 +33,7 @@ class Diving:
     def __init__(self, means: Means, menu: Menu, seed: int) -> None:
         self._means, self._state, self._menu = means, means.state, menu
         self._options, self._random = menu.options, np.random.default_rng(seed)
-        links = self._state.links
-        self._routing_rate = np.append(links.price, 0.0)[links.peak]
+        self._routing_rate = self._state.links.routing_rate
         self._lowest, self._highest = self._options.first[:-1], self._options.first[1:] - 1
 
     def dives(self) -> Iterator[int]:

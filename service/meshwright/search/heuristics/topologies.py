@@ -51,7 +51,7 @@ class TopologySearch:
         self._top = options.capacity[options.first[1:] - 1]
         self._is_forced = (links.installed > 0) | (links.must_buy & (self._top > 0))
         self._free = np.flatnonzero((self._top > 0) & ~self._is_forced)
-        self._rate = np.append(links.price, 0.0)[links.peak]
+        self._rate = links.routing_rate
         self._met, self._fitted = set[int](), set[bytes]()
         self._waiting, self._exact_work = list[_Trial](), 0
         """Local optima that await a MIP, and what those have taken: no more than the flips."""
