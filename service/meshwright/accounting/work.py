@@ -72,6 +72,12 @@ def scip_round(pivots: int, variables: int, is_root: bool) -> int:
     return (5000 if is_root else 800) + (pivots + 20) * (15 + variables // 8)
 
 
+def ascent(potentials: tuple[int, ...], links: int, cuts: tuple[int, ...]) -> int:
+    """A step prices each commodity on each link, moves each potential, and sums the cuts."""
+    (nodes, commodities), (rows, options) = potentials, cuts
+    return 1 + (commodities * (2 * links + nodes) + 100 * links + options * (5 + rows // 8)) // 1000
+
+
 def construction(paths: int, moves: int, arcs: int, links: int) -> int:
     """Each path that is found weighs every link, and each move looks through the arcs in use."""
     return CALL + paths * links // 12 + int(moves * arcs) // 2000

@@ -69,6 +69,13 @@ class LazyCheck:
             outcome = replace(outcome, rows=self._rows_for_continuous(units, fitting))
         return outcome
 
+    def least_cost(self, units: Floats) -> float:
+        """Examine link equipment between plain sites; no design with just that costs less."""
+        fitting = self._state.nodes.fit(units)
+        assert fitting is not None
+        examine = self._route if self._links.has_continuous else self.examine
+        return examine(units, fitting).least
+
     def _violated_rows(self, units: Floats, may_search: bool) -> Ints:
         links, pool = self._links, self._pool
         met = 1 - (FINE_SHORTFALL if links.has_continuous else POOL_SHORTFALL)

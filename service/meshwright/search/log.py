@@ -10,6 +10,7 @@ from meshwright.search.heuristics.diving import DIVING
 from meshwright.search.heuristics.local_search import LOCAL_SEARCH
 from meshwright.search.heuristics.neighbourhoods import NEIGHBOURHOODS
 from meshwright.search.heuristics.topologies import TOPOLOGIES
+from meshwright.search.lagrangian.tree import LAGRANGIAN_TREE
 from meshwright.search.means import CUTSETS, ROUTING_CHECK
 from meshwright.search.run import LARGEST, START
 from meshwright.search.scip.handler import SCIP
@@ -30,7 +31,7 @@ _PARTS = {
         TOPOLOGIES,
         NEIGHBOURHOODS,
     ),
-    ("tree", "incumbents"): (SCIP, COMPILED_TREE),
+    ("tree", "incumbents"): (SCIP, COMPILED_TREE, LAGRANGIAN_TREE),
 }
 
 

@@ -1,4 +1,4 @@
-"""How a thread divides its work among SCIP, the compiled tree, the backlog and the heuristics."""
+"""How a thread divides its work among SCIP, the other trees, the backlog and the heuristics."""
 
 import time
 
@@ -6,8 +6,10 @@ from meshwright.accounting.work import Meter
 from meshwright.search.compiled.subtrees import SharedSubtrees, Subtrees
 from meshwright.search.compiled.tree import CompiledTree
 from meshwright.search.heuristics.scheduler import Scheduler
+from meshwright.search.lagrangian.turns import LagrangianTurns
 from meshwright.search.means import Means
 from meshwright.search.revisits import Revisits
+from meshwright.search.scip.handler import SCIP
 
 _SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
 """The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
@@ -21,6 +23,8 @@ _SHARED_TRIAL_WORK = 2_000_000
 """The same for SCIP's thread, where other threads give the tree its trial."""
 _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
+_LEADING_BIAS = 2
+"""The same while the Lagrangian tree leads, which needs good designs to drop nodes."""
 _BACKLOG_SHARE, _BOTTLENECK_SHARE = 0.3, 2.0
 """The backlog's work for each unit of the trees'; the second while it holds the bound back."""
 _IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
@@ -33,22 +37,23 @@ class Pacing:
         self,
         means: Means,
         shared: SharedSubtrees,
+        lagrangian: LagrangianTurns,
         heuristics: Scheduler,
         revisits: Revisits,
         is_shared: bool,
     ) -> None:
         self._means, self._shared, self._heuristics = means, shared, heuristics
         self._state, self._is_shared = means.state, is_shared
+        self._lagrangian = lagrangian
         self._tree: CompiledTree | None = None
         self._credit, self._meter = 0.0, Meter()
         self._revisits, self._revisit_credit = revisits, 0.0
 
-    def keep_up(self, work: int, bound: float) -> None:
-        """Do what is due after SCIP has done this much more work, and proven this bound."""
+    def keep_up(self, work: int) -> None:
+        """Do what is due after SCIP has done this much more work."""
         subtrees = self._shared.get()
         self._revisit(work)
-        if subtrees is not None:
-            subtrees.rival_bound = bound
+        self._follow(work, may_design=not self._is_shared)
         trial = _SHARED_TRIAL_WORK if self._is_shared else _TRIAL_WORK
         keeps_up = subtrees is not None and self._keeps_up(subtrees, trial)
         if self._is_shared and not keeps_up:
@@ -63,6 +68,7 @@ class Pacing:
             self._credit = self._credit - spent if spent else 0.0
             self._heuristics.keep_up(spent)
             self._revisit(spent)
+            self._follow(spent, may_design=not self._is_shared)
 
     def finish(self) -> None:
         """Work off the backlog, once the trees have nothing left."""
@@ -75,16 +81,24 @@ class Pacing:
     def assist(self) -> None:
         """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
         while not self._state.clock.stopped:
+            if self._lagrangian.leads and (spent := self._lagrangian.step()):
+                self._heuristics.keep_up(_LEADING_BIAS * spent)
+                continue
             subtrees = self._shared.get()
             spent = self._step(subtrees) if subtrees is not None else 0
             self._revisit(spent)
             spent = spent or self._revisits.step()
-            if subtrees is None or not self._keeps_up(subtrees, _TRIAL_WORK):
-                self._heuristics.keep_up(_DESIGN_BIAS * (spent or _IDLE_WORK))
-            else:
-                self._heuristics.keep_up(spent)
+            lags = subtrees is None or not self._keeps_up(subtrees, _TRIAL_WORK)
+            counted = _DESIGN_BIAS * (spent or _IDLE_WORK) if lags else spent
+            self._follow(spent + self._heuristics.keep_up(counted), may_design=False)
             if not spent:
                 time.sleep(_IDLE_SECONDS)
+
+    def _follow(self, work: int, may_design: bool) -> None:
+        for spent in self._lagrangian.steps_after(work):
+            self._revisit(spent)
+            if may_design:
+                self._heuristics.keep_up(spent)
 
     def _revisit(self, tree_work: int) -> None:
         state = self._state
@@ -97,7 +111,8 @@ class Pacing:
     def _keeps_up(self, subtrees: Subtrees, trial: int) -> bool:
         if self._state.flow_rows:
             return False  # It would list the points one by one that SCIP now rules out together.
-        gap, rival_gap = self._state.cost - subtrees.bound, self._state.cost - subtrees.rival_bound
+        cost = self._state.cost
+        gap, rival_gap = cost - subtrees.bound, cost - self._state.proven.get(SCIP, 0.0)
         return self._meter.charged < trial or gap <= _KEEPS_UP * rival_gap
 
     def _step(self, subtrees: Subtrees) -> int:

@@ -15,6 +15,7 @@ from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeated
 from meshwright.search.heuristics.topologies import TopologySearch
+from meshwright.search.lagrangian.turns import LagrangianRace, LagrangianTurns
 from meshwright.search.means import Means
 from meshwright.search.pacing import Pacing
 from meshwright.search.revisits import Revisits
@@ -67,14 +68,15 @@ def search(
     if state.incumbent is None and means.router.is_monotone and not clock.stopped:
         _try_largest(means, menu)
     state.rows += rows
-    subtrees = SharedSubtrees(means)
+    subtrees, race = SharedSubtrees(means), LagrangianRace(means, menu)
 
     def work(thread: int) -> None:
         try:
             own = Means.new(state, thread, tuning) if thread else means
             begun = construction.improve() if construction else topologies
             scheduler = _scheduler(own, menu, begun if thread == threads - 1 else None, thread)
-            pacing = Pacing(own, subtrees, scheduler, Revisits(own, menu), threads > 1)
+            turns, revisits = LagrangianTurns(race, own), Revisits(own, menu)
+            pacing = Pacing(own, subtrees, turns, scheduler, revisits, threads > 1)
             if thread:
                 pacing.assist()
             else:

@@ -49,6 +49,8 @@ class SearchState:
         self.incumbent: Incumbent | None = None
         self.bound = 0.0
         """No design costs less; infinite if there is none."""
+        self.proven: dict[str, float] = {}
+        """The best bound of each part by itself."""
         self.backlog, self.searched = Backlog(), 0.0
         """No design costs less than `searched`, unless it is a point of the backlog."""
         self.unexplained = 0
@@ -116,6 +118,7 @@ class SearchState:
             SolverFaultError: If the incumbent does.
         """
         with self._lock:
+            self.proven[prover] = max(self.proven.get(prover, 0.0), bound)
             self.searched = max(self.searched, bound)
             if (bound := min(self.searched, self.backlog.floor)) > self.bound:
                 self.bound, self._prover = bound, prover

@@ -19,6 +19,7 @@ class Tuning:
     neighbourhoods: bool = True
     compiled_tree: bool = True
     diving: bool = True
+    lagrangian_tree: bool = True
 
     @property
     def families(self) -> tuple[bool, ...]:

@@ -1,15 +1,13 @@
-"""The open parts of the compiled tree, which threads take and hand back."""
+"""What the threads share of the compiled tree."""
 
-import heapq
-import itertools
 import math
 import threading
-from dataclasses import dataclass
 
 import numpy as np
 
 from meshwright.master.objective import Objective
 from meshwright.search.compiled.choice_form import ChoiceForm
+from meshwright.search.frontier import Frontier
 from meshwright.search.means import Means
 from meshwright.search.state import SearchState
 from meshwright_pricing.support.arrays import Floats
@@ -22,53 +20,15 @@ _MOST_VARIABLES = 600
 """A dense pivot takes their square; past this, SCIP's sparse ones are cheaper."""
 
 
-@dataclass(frozen=True, slots=True)
-class Subtree:
-    """All points within `bounds`; those that matter cost at least `bound`."""
-
-    bound: float
-    bounds: Floats
-
-
-class Subtrees:
-    """Every design that is cheaper than the floor lies in a waiting subtree or in a taken one."""
+class Subtrees(Frontier[Floats]):
+    """Each is given by its variables' lower and upper bounds."""
 
     def __init__(self, state: SearchState) -> None:
-        self._state, self._floor = state, state.cost
-        """No point that was dropped costs less."""
-        self.reference = self._floor
-        self.form = ChoiceForm(state.formulation, Objective(state.formulation, self.reference))
+        reference = state.cost
+        self.form = ChoiceForm(state.formulation, Objective(state.formulation, reference))
+        super().__init__(state, COMPILED_TREE, reference, self.form.scale)
         self.gain, self.trials = np.zeros((2, 2 * len(self.form.lp.cost)))
-        self.bound = self.rival_bound = 0.0
-        """What this tree has proven by itself, and what SCIP has."""
-        self._order, self._lock = itertools.count(), threading.Lock()
-        self._waiting: list[tuple[float, int, Subtree]] = []
-        self._taken: dict[object, float] = {}
-        self.add(Subtree(0.0, self.form.bounds))
-
-    def __len__(self) -> int:
-        return len(self._waiting)
-
-    def add(self, subtree: Subtree) -> None:
-        """Let a subtree wait. Its holder must not report a higher bound before."""
-        with self._lock:
-            heapq.heappush(self._waiting, (subtree.bound, next(self._order), subtree))
-
-    def take(self, holder: object) -> Subtree | None:
-        """Give a holder that has finished its subtree the one with the lowest bound."""
-        with self._lock:
-            if not self._waiting:
-                return None
-            self._taken[holder], _, subtree = heapq.heappop(self._waiting)
-            return subtree
-
-    def report(self, holder: object, bound: float, floor: float) -> None:
-        """Record the scaled bound of what a holder has left, and the least cost that it dropped."""
-        with self._lock:
-            self._taken[holder], self._floor = bound, min(self._floor, floor)
-            least = min(*self._taken.values(), self._waiting[0][0] if self._waiting else math.inf)
-            self.bound = proven = min(least / self.form.scale, self._floor)
-        self._state.prove(COMPILED_TREE, proven)
+        self.add(0.0, self.form.bounds)
 
 
 class SharedSubtrees:

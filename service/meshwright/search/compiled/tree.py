@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from meshwright.accounting import work
-from meshwright.search.compiled.subtrees import COMPILED_TREE, Subtree, Subtrees
+from meshwright.search.compiled.subtrees import COMPILED_TREE, Subtrees
 from meshwright.search.in_out import InOutSeparation
 from meshwright.search.lazy_check import LazyCheck
 from meshwright.search.means import Means
@@ -66,9 +66,9 @@ class CompiledTree:
     def _take(self) -> bool:
         if (subtree := self.subtrees.take(self._holder)) is None:
             return False
-        self._tableaux.values[0, [LOWER, UPPER], : len(self._stack.whole)] = subtree.bounds
+        bound, self._tableaux.values[0, [LOWER, UPPER], : len(self._stack.whole)] = subtree
         self._tableaux.live[0], self._since_handover = UNSOLVED, 0
-        self._stack.last[0], self._stack.bound[0], self._stack.branch[0] = 0, subtree.bound, -1
+        self._stack.last[0], self._stack.bound[0], self._stack.branch[0] = 0, bound, -1
         return True
 
     def _share(self, spent: int, floor: float) -> None:
@@ -84,7 +84,7 @@ class CompiledTree:
 
     def _hand_over(self, at: int) -> None:
         bounds = self._tableaux.values[at, [LOWER, UPPER], : len(self._stack.whole)]
-        self.subtrees.add(Subtree(float(self._stack.bound[at]), bounds))
+        self.subtrees.add(float(self._stack.bound[at]), bounds)
         self._stack.bound[at], self._since_handover = math.inf, 0
 
     def _cut_source(self) -> CutSource:

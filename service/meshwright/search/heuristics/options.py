@@ -25,7 +25,8 @@ _LINEAR_PIECES = 4096
 class Menu:
     """The capacity options of all links of one period. A design is one option for each link.
 
-    They may leave out mixes that node equipment would favour, so no bound rests on them.
+    They may leave out mixes, such as those that node equipment would favour. A bound may rest on
+    them only if the menu `is_complete`.
     """
 
     def __init__(self, state: SearchState) -> None:
@@ -37,6 +38,8 @@ class Menu:
         self._per_piece = (
             np.array([links.layout.capacity, links.switched, extra]).T * self._piece[:, None]
         )
+        self.is_complete = not nodes.equipped and not (links.linear >= 0).any()
+        """Whether each link has, for any equipment, an option that is as good and no dearer."""
         self._mixes = [self._worthwhile(link, ceiling[link]) for link in range(links.count)]
         rated = [self._rate(link, mixes) for link, mixes in enumerate(self._mixes)]
         ports = [mixes @ links.ports[self._items(link)] for link, mixes in enumerate(self._mixes)]
@@ -113,7 +116,7 @@ class Menu:
         must_buy = bool(self._links.must_buy[link] and items.stop > items.start)
         if (levels + 1) * math.prod(count + 1 for count in most) <= _LISTED_MIXES:
             return self._frontier(link, _all_mixes(levels, tuple(most))[must_buy:], ceiling)
-        size = levels + len(most)
+        self.is_complete, size = False, levels + len(most)
         mixes = np.eye(size, dtype=np.int64) if must_buy else np.eye(levels + 1, size, -1, np.int64)
         for module, count in enumerate(most, start=levels):
             for batch in (2**power for power in range(count.bit_length())):
@@ -130,6 +133,7 @@ class Menu:
         is_cheaper = cost[order] < np.minimum.accumulate(np.append(np.inf, cost[order][:-1]))
         kept = order[is_cheaper & (of_use[order] >= min(0, of_use.max()))][::-1]
         if len(kept) > _MOST_OPTIONS:
+            self.is_complete = False
             # Keep the options about evenly spaced on a logarithmic scale.
             marks = np.geomspace(capacity[kept[1]], capacity[kept[-1]], _MOST_OPTIONS - 1)
             places = np.searchsorted(capacity[kept], marks).clip(max=len(kept) - 1)

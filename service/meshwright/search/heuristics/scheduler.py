@@ -56,9 +56,9 @@ class Scheduler:
         self._work = self._tree_work = self._work_at_success = 0
         self._cost_at_success = math.inf
 
-    def keep_up(self, tree_work: int) -> None:
-        """Do the work that is due after the tree has done this much more."""
-        state = self._state
+    def keep_up(self, tree_work: int) -> int:
+        """Do the work that is due after the tree has done this much more, and return it."""
+        state, before = self._state, self._work
         self._tree_work += tree_work
         while not state.clock.stopped:
             share = min(_FIRST_SHARE + self._tree_work / _LONG_SEARCH, _LAST_SHARE)
@@ -66,7 +66,7 @@ class Scheduler:
             most = min(self._tree_work / _SHORT_SEARCH, _LARGEST_SHARE) * self._tree_work
             ready = [each for each in self._heuristics if each.delay <= self._tree_work]
             if not ready or self._work >= _HEAD_START + min(due, most):
-                return
+                break
             cost, chosen = state.cost, min(ready, key=lambda each: each.debt)
             work = chosen.step()
             if work is None:
@@ -77,3 +77,4 @@ class Scheduler:
             gain = self._cost_at_success - state.cost
             if state.cost < cost and gain >= _SUCCESS * (state.cost - state.bound):
                 self._work_at_success, self._cost_at_success = self._work, state.cost
+        return self._work - before

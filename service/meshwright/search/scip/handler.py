@@ -26,8 +26,8 @@ SCIP = "SCIP"
 _LAZY_CUTS = 10
 
 Result = dict[str, Any]
-KeepUp = Callable[[int, float], None]
-"""Called with the work since the last call, and SCIP's own bound."""
+KeepUp = Callable[[int], None]
+"""Called with the work since the last call."""
 
 
 def _guarded(on_failure: Any) -> Callable[[Callable[..., Any]], Callable[..., Result]]:
@@ -74,18 +74,17 @@ class RoutingHandler(Conshdlr):
         self._state.clock.halt()
         self.model.interruptSolve()
 
-    def report_bound(self) -> float:
-        """Pass SCIP's bound to the search state, and return it."""
+    def report_bound(self) -> None:
+        """Pass SCIP's bound to the search state."""
         master, dual = self._master, self.model.getDualbound()
         if not master.is_whole:
-            return 0.0
+            return
         nodes, before = self.model.getNTotalNodes(), self._nodes
         self._state.clock.statistics.count("SCIP nodes", nodes - before)
         self._nodes, scale = nodes, master.objective.scale
         dual = math.inf if self.model.isInfinity(dual) else dual
         bound = master.objective.safe_bound(min(dual, self._floor * scale, master.cutoff * scale))
         self._state.prove(SCIP, bound)
-        return bound
 
     def consinitsol(self, constraints: Any) -> None:
         self._variables = [self.model.getTransformedVar(each) for each in self._master.variables]
@@ -133,11 +132,12 @@ class RoutingHandler(Conshdlr):
 
     def _take_turns(self, is_root: bool) -> None:
         """Count the work since the last turn, and let the thread's other searches have theirs."""
-        pivots, bound = self.model.getNLPIterations(), self.report_bound()
+        self.report_bound()
+        pivots = self.model.getNLPIterations()
         spent = work.scip_round(pivots - self._pivots, len(self._links), is_root)
         self._pivots, self.work = pivots, self.work + spent
         if self._keep_up:
-            self._keep_up(spent + self._means.work - self._work_reported, bound)
+            self._keep_up(spent + self._means.work - self._work_reported)
             self._work_reported = self._means.work
         self._master.follow_incumbent()
 
