@@ -52,7 +52,8 @@ class Subproblems(Frontier[Subproblem]):
         self.form = form = OptionForm(state, menu, reference)
         super().__init__(state, LAGRANGIAN_TREE, reference, form.scale)
         options, potential = len(form.relaxation.cost), form.first_potentials()
-        self.shape, self.has_root = potential.shape, False
+        self.shape = potential.shape
+        self.root_bound: float | None = None
         self.most_waiting = _WAITING_BYTES // (4 * potential.size + 5 * options + 1000)
         allowed, share = np.ones(options, np.bool_), np.zeros(options)
         self.add(0.0, Subproblem(allowed, potential, [], np.zeros(0), share, _ROOT_PATIENCE))
@@ -106,7 +107,8 @@ class LagrangianTree:
             floor = min(floor, self._settle(nodes.allowed[count], nodes.bound[count]))
         if patience and nodes.bound[0] - bound < _LITTLE_GAIN * (cutoff - bound):
             patience -= 1
-        self.subproblems.has_root = not patience
+        if node.patience and not patience:
+            self.subproblems.root_bound = float(nodes.bound[0]) / self._form.scale
         self._own += [_lifted(nodes, at, cuts, patience) for at in range(count)]
         return 10 * work.CALL + steps * each_step, floor
 

@@ -13,11 +13,14 @@ _MOST_POTENTIALS = 1_500_000
 """Nodes times commodities. Every step moves them all, and every open node keeps them."""
 _DELAY = 50_000
 """The easiest solves are over before that."""
-_SHARE_ON_TRIAL, _SHARE_BEHIND, _SHARE_AHEAD, _SHARE_FAR_AHEAD = 0.7, 0.03, 0.5, 8.0
+_SHARE_ON_TRIAL, _SHARE_BEHIND, _SHARE_AHEAD, _SHARE_STRONGER = 0.7, 0.02, 0.15, 6.0
 """Its work for each unit of all other work."""
-_FAR_AHEAD = 0.7
-"""Its gap is at most this share of the other trees'."""
-_FIRST_REVIEW, _STALLED = 500_000, 0.02
+_TRIAL_WORK = 400_000
+"""By then the LPs have most of their root bound."""
+_STRONGER = 0.7
+"""Its root leaves at most this share of the other trees' gap. A lead that comes from branching says
+little: it takes the best node first, and the compiled tree does not."""
+_STALLED = 0.08
 """Each time that its work has doubled, it must have closed this share of the gap. An ascent is too
 rough for the last of a small gap, which the LPs close."""
 
@@ -39,7 +42,7 @@ class LagrangianRace:
         is_wanted = is_fit and means.tuning.lagrangian_tree
         self._menu = menu if is_wanted and menu and menu.is_complete else None
         self._subproblems: Subproblems | None = None
-        self._work, self._next_review, self._bound_at_review = 0, _FIRST_REVIEW, 0.0
+        self._work, self._next_review, self._bound_at_review = 0, _TRIAL_WORK, 0.0
         self._is_stalled = False
 
     def subproblems(self) -> Subproblems | None:
@@ -53,13 +56,12 @@ class LagrangianRace:
     def share(self) -> float:
         """The work that it deserves for each unit of other work."""
         state, tree = self._state, self._subproblems
-        if tree is None or not tree.has_root:
+        if tree is None or tree.root_bound is None:
             return _SHARE_ON_TRIAL if self._menu else 0.0
-        rivals = [bound for name, bound in state.proven.copy().items() if name != LAGRANGIAN_TREE]
-        gap, rival_gap = state.cost - tree.bound, state.cost - max(rivals)
-        if self._is_stalled or gap > rival_gap:
-            return _SHARE_BEHIND
-        return _SHARE_FAR_AHEAD if gap <= _FAR_AHEAD * rival_gap else _SHARE_AHEAD
+        rival = max(bound for name, bound in state.proven.copy().items() if name != LAGRANGIAN_TREE)
+        if state.cost - tree.root_bound <= _STRONGER * (state.cost - rival) and not self._is_stalled:
+            return _SHARE_STRONGER if self._work > _TRIAL_WORK else _SHARE_ON_TRIAL
+        return _SHARE_AHEAD if tree.bound > rival else _SHARE_BEHIND
 
     def book(self, work: int, bound: float) -> None:
         """Count a step, after which the tree has this bound."""
@@ -81,8 +83,8 @@ class LagrangianTurns:
 
     @property
     def leads(self) -> bool:
-        """Whether the tree is so far ahead that a thread without SCIP should do nothing else."""
-        return self._race.share == _SHARE_FAR_AHEAD
+        """Whether the tree is so much stronger that a thread without SCIP should do nothing else."""
+        return self._race.share == _SHARE_STRONGER
 
     def steps_after(self, work: int) -> Iterator[int]:
         """Take the steps that are due after so much other work, and yield the work of each."""
