@@ -7,6 +7,8 @@ from meshwright_pricing.support.arrays import Floats, Ints
 
 _EASE = 1 + 1e-4
 """A little more capacity spares the check the points that are only just infeasible."""
+_WORK_FOR_A_WAIT = 10_000
+"""About what a tree does between two points."""
 
 
 class InOutSeparation:
@@ -36,12 +38,18 @@ class InOutSeparation:
         return self._separate(capacity)
 
     def rows_if_due(self, point: Floats, least_wait: int) -> Ints:
-        """Check one point in every so many: twice as many after a check that found nothing."""
+        """Check one point in every so many: twice as many after a check that found nothing.
+
+        A check that took long is followed by a long wait, even where it found a row.
+        """
         self._waited += 1
         if self._waited < max(self._wait, least_wait):
             return np.zeros(0, np.int64)
+        before = self._means.router.work
         rows = self.rows(point)
-        self._wait, self._waited = self._waited // 2 if len(rows) else 2 * self._waited, 0
+        paid_for = (self._means.router.work - before) // _WORK_FOR_A_WAIT
+        self._wait = max(self._waited // 2, paid_for) if len(rows) else 2 * max(self._waited, paid_for)
+        self._waited = 0
         return rows
 
     def _separate(self, capacity: Floats) -> Ints:

@@ -133,7 +133,7 @@ class RoutingHandler(Conshdlr):
     def _take_turns(self, is_root: bool) -> None:
         """Count the work since the last turn, and let the thread's other searches have theirs."""
         self.report_bound()
-        pivots = self.model.getNLPIterations()
+        pivots = self.model.getNLPIterations() + self.model.getNStrongbranchLPIterations()
         spent = work.scip_round(pivots - self._pivots, len(self._links), is_root)
         self._pivots, self.work = pivots, self.work + spent
         if self._keep_up:
