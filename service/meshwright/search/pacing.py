@@ -15,8 +15,9 @@ _SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
 """The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
 _FEW_VARIABLES = 300
 """Past these, its share ahead falls as the cost of its pivots rises."""
-_KEEPS_UP = 2.0
-"""Its gap may be this many times SCIP's: depth first, its bound rises late."""
+_FIRST_LAG, _LATER_LAG = 2.0, 1.25
+"""Its gap may be so many times SCIP's: depth first, its bound rises late. The second holds once it
+has had twice its trial."""
 _TRIAL_WORK = 12_000_000
 """Until then it counts as keeping up, since it often ends with its bound far behind."""
 _SHARED_TRIAL_WORK = 2_000_000
@@ -113,7 +114,8 @@ class Pacing:
             return False  # It would list the points one by one that SCIP now rules out together.
         cost = self._state.cost
         gap, rival_gap = cost - subtrees.bound, cost - self._state.proven.get(SCIP, 0.0)
-        return self._meter.charged < trial or gap <= _KEEPS_UP * rival_gap
+        lag = _FIRST_LAG if self._meter.charged < 2 * trial else _LATER_LAG
+        return self._meter.charged < trial or gap <= lag * rival_gap
 
     def _step(self, subtrees: Subtrees) -> int:
         if self._tree is None or self._tree.subtrees is not subtrees:
