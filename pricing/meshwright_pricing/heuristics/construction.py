@@ -24,6 +24,7 @@ from meshwright_pricing.heuristics.marginal_costs import (
     NO_LINK,
     Charges,
     Occupancy,
+    follow_detour,
     mark_stale,
     refresh,
     steer,
@@ -54,6 +55,7 @@ class Run(NamedTuple):
     """
 
     order: Ints
+    forced: int  # so many of them take their new paths in any case, the others only if cheaper
     moves: int
     heat: float
     cost_to_beat: float  # the run pauses after a move that undercuts it
@@ -73,10 +75,12 @@ def reroute(network: Network, charges: Charges, loads: FloatTable, run: Run) -> 
     occupancy = Occupancy(
         loads,
         np.empty(len(loads)),
+        np.empty(len(loads)),
         np.empty(links),
         np.empty(links),
         np.zeros(links, np.bool_),
         np.zeros(3),
+        np.empty(loads.shape[1]),
     )
     builder = Builder(
         network,
@@ -96,10 +100,11 @@ def reroute(network: Network, charges: Charges, loads: FloatTable, run: Run) -> 
         occupancy.is_stale[link] = True
     refresh(graph, charges, occupancy)
     while run.counts[NEXT_STEP] < len(run.order) + run.moves and not run.stop[0]:
-        step, count, allowed = run.counts[NEXT_STEP], 1, np.inf
+        step, count = run.counts[NEXT_STEP], 1
         steer(occupancy, NO_LINK, 0.0, 0.0)
         if step < len(run.order):
             chosen[0] = run.order[step]
+            allowed = np.inf if step < run.forced else _charged(occupancy)
             _shift(builder, run.span[chosen[0], 0], run.span[chosen[0], 1], -1.0)
         else:
             allowed = _charged(occupancy) - run.heat * np.log(1 - np.random.random())
@@ -107,7 +112,7 @@ def reroute(network: Network, charges: Charges, loads: FloatTable, run: Run) -> 
         outcome = _recreate(builder, run, chosen[:count], first_new, allowed)
         if outcome == OUT_OF_ROOM:
             return NEEDS_ROOM
-        if outcome == UNRESTORABLE and step < len(run.order):
+        if outcome == UNRESTORABLE and step < run.forced:
             return FAILED
         run.counts[NEXT_STEP] += 1
         is_kept_move = outcome == PLACED and step >= len(run.order)
@@ -132,11 +137,14 @@ def _pick(count: int) -> int:
 @routine
 def _shift(builder: Builder, first: int, end: int, sign: float) -> None:
     """Put paths on the loads, or take them off."""
+    network, occupancy, flows = builder.network, builder.occupancy, builder.flows
     for index in range(first, end):
-        add_entry(
-            builder.network, builder.occupancy.loads, builder.flows, index, sign, builder.states
-        )
-        mark_stale(builder.occupancy, path_at(builder.flows, index))
+        add_entry(network, occupancy.loads, flows, index, sign, builder.states)
+        state, path, flow = flows.entry[index, STATE], path_at(flows, index), flows.flow[index]
+        if state > 0:
+            follow_detour(network.graph, builder.charges, occupancy, state, path, sign * flow)
+        else:
+            mark_stale(occupancy, path)
 
 
 @routine
@@ -147,6 +155,7 @@ def _recreate(builder: Builder, run: Run, chosen: Ints, first_new: Ints, allowed
     refresh(graph, builder.charges, builder.occupancy)
     for place, commodity in enumerate(chosen):
         outcome = insert(builder, commodity, run.fallback[commodity])
+        refresh(graph, builder.charges, builder.occupancy)
         first_new[place + 1] = flows.used[0]
         if outcome == PLACED and (_charged(builder.occupancy) > allowed or (run.stop[0] and place)):
             outcome = UNRESTORABLE

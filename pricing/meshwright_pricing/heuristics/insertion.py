@@ -18,8 +18,8 @@ from meshwright_pricing.heuristics.marginal_costs import (
     Charges,
     Occupancy,
     detour_weights,
+    follow_detour,
     mark_stale,
-    raise_peaks,
     refresh,
     standing_weights,
 )
@@ -119,7 +119,7 @@ def _place_route(builder: Builder, commodity: int, route: Ints) -> int:
                 return UNRESTORABLE
             if not _place(builder, state, commodity, detour[:length], amount):
                 return OUT_OF_ROOM
-            raise_peaks(network.graph, charges, occupancy, state, detour[:length])
+            follow_detour(network.graph, charges, occupancy, state, detour[:length], amount)
     return PLACED
 
 

@@ -12,6 +12,7 @@ from meshwright.routing.protocol import CapacityRow
 from meshwright_pricing.cuts.capacity_rows import (
     ORDINARY,
     Rows,
+    dense_weights,
     mixtures,
     new_rows,
     row_coverage,
@@ -88,6 +89,13 @@ class RowPool:
         """Return each row's left side over its need."""
         self.work += work.row_slack(len(self))
         return row_slack(self.rows, by_slot)
+
+    def weights_by_link(self, chosen: Ints) -> Floats:
+        """Return [link, row], each with a need of 1, for links that use all their capacity."""
+        links = self._links
+        weight = dense_weights(self.rows, chosen, len(links.layout.first))
+        weight[np.flatnonzero(links.peak >= 0)] += weight[links.count :]
+        return weight[: links.count]
 
     def links_of(self, number: int) -> Flags:
         """Return the links that have a weight in a row."""

@@ -48,7 +48,9 @@ class InOutSeparation:
         before = self._means.router.work
         rows = self.rows(point)
         paid_for = (self._means.router.work - before) // _WORK_FOR_A_WAIT
-        self._wait = max(self._waited // 2, paid_for) if len(rows) else 2 * max(self._waited, paid_for)
+        self._wait = (
+            max(self._waited // 2, paid_for) if len(rows) else 2 * max(self._waited, paid_for)
+        )
         self._waited = 0
         return rows
 

@@ -8,6 +8,7 @@ from meshwright.search.compiled.subtrees import COMPILED_TREE
 from meshwright.search.heuristics.construction import CONSTRUCTION, RECREATION
 from meshwright.search.heuristics.diving import DIVING
 from meshwright.search.heuristics.local_search import LOCAL_SEARCH
+from meshwright.search.heuristics.margin_search import MARGIN_SEARCH
 from meshwright.search.heuristics.neighbourhoods import NEIGHBOURHOODS
 from meshwright.search.heuristics.topologies import TOPOLOGIES
 from meshwright.search.lagrangian.tree import LAGRANGIAN_TREE
@@ -27,6 +28,7 @@ _PARTS = {
         LARGEST,
         RECREATION,
         LOCAL_SEARCH,
+        MARGIN_SEARCH,
         DIVING,
         TOPOLOGIES,
         NEIGHBOURHOODS,

@@ -11,6 +11,7 @@ from meshwright.search.compiled.subtrees import SharedSubtrees
 from meshwright.search.heuristics.construction import Construction
 from meshwright.search.heuristics.diving import Diving
 from meshwright.search.heuristics.local_search import LocalSearch
+from meshwright.search.heuristics.margin_search import MarginSearch
 from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeated
@@ -27,7 +28,7 @@ START, LARGEST = "given start", "largest equipment"
 """Names in the statistics."""
 _FIRST_TOPOLOGIES = 300_000
 """The work of the topology search before any LP."""
-_DIVING_DELAY = 200_000
+_MARGIN_DELAY, _DIVING_DELAY = 100_000, 200_000
 """Most small solves are over before that."""
 _LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
 """Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
@@ -113,6 +114,9 @@ def _scheduler(
         chosen.append(Heuristic(Construction(means.state, menu, seed).improve()))
     if menu and means.tuning.local_search:
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
+    if menu and means.tuning.margin_search and means.router.is_monotone:
+        search = MarginSearch(means, menu, seed)
+        chosen.append(Heuristic(search.steps(), _MARGIN_DELAY, -search.first_work))
     if menu and means.tuning.diving and means.router.is_convex:
         chosen.append(Heuristic(Diving(means, menu, seed).dives(), _DIVING_DELAY))
     if means.tuning.neighbourhoods:

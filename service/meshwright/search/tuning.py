@@ -20,6 +20,7 @@ class Tuning:
     compiled_tree: bool = True
     diving: bool = True
     lagrangian_tree: bool = True
+    margin_search: bool = True
 
     @property
     def families(self) -> tuple[bool, ...]:

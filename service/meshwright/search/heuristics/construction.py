@@ -5,25 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from meshwright.accounting import work
-from meshwright.routing.protocol import Routing
-from meshwright.search.heuristics.built_network import as_built
 from meshwright.search.heuristics.options import Menu
+from meshwright.search.heuristics.routing_draft import Moves, RoutingDraft
 from meshwright.search.state import SearchState
-from meshwright_pricing.graph.flows import BEGIN, COMMODITY, END, Flows, new_flows
-from meshwright_pricing.heuristics.construction import (
-    DONE,
-    FAILED,
-    IS_CHEAPER,
-    NEEDS_ROOM,
-    PATHS_FOUND,
-    Run,
-    reroute,
-)
 from meshwright_pricing.heuristics.marginal_costs import Charges
-from meshwright_pricing.heuristics.reservation import keep_unhit
-from meshwright_pricing.pricing.loads import load_columns, loads_of
-from meshwright_pricing.support.arrays import Floats, Ints
 
 CONSTRUCTION, RECREATION = "construction", "ruin and recreate"
 """Their names in the statistics."""
@@ -41,20 +26,14 @@ _STAGES, _STEP_WORK = 12, 20_000
 
 
 class Construction:
-    """Routes and restores the commodities one by one, and improves on that.
-
-    Each has its largest traffic of any matrix, so that the same paths serve them all.
-    """
+    """Routes and restores the commodities one by one, and improves on that."""
 
     def __init__(self, state: SearchState, menu: Menu, seed: int = 0) -> None:
-        self._state, self._menu, self._problem = state, menu, state.horizon.problems[0]
-        problem, options, links = self._problem, menu.options, state.links
-        self._values = values = problem.values.max(axis=0)
-        self._network, self._fallback = as_built(problem, values)
-        self._loads = np.zeros((len(self._network.graph.link_of), load_columns(self._network)))
-        self._flows = new_flows(16 * len(values), 128 * len(values))
-        self._span = np.zeros((len(values), 2), np.int64)
+        self._state, self._menu = state, menu
+        problem, options, links = state.horizon.problems[0], menu.options, state.links
         self._random, self._passes, self._work = np.random.default_rng(seed), 0, 0
+        self.draft = RoutingDraft(state, self._random)
+        values = self.draft.values
         self._least = np.inf
         """The least that the kernel has reckoned for a routing of its own."""
         typical = np.full(links.count, 2 * float(values @ problem.routes[:, 0]) / links.count)
@@ -70,17 +49,18 @@ class Construction:
     def begin(self) -> None:
         """Make passes until there is a design, and the rest of a cycle if that is quickly done."""
         while self._passes < _PASSES_IN_CYCLE and not self._state.clock.stopped:
+            self._work += self.draft.take_work()
             if (self._state.incumbent and self._work > _QUICK_CYCLE) or not self.run_pass():
                 return
 
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""
-        values, jump = self._values, _JUMPS[self._passes % len(_JUMPS)]
+        values, jump = self.draft.values, _JUMPS[self._passes % len(_JUMPS)]
         order = self._random.permutation(len(values))
         if not self._passes:
             order = order[np.argsort(-values[order], kind="stable")]
         with self._state.clock.phase(CONSTRUCTION):
-            if not (self._fallback[:, 0].all() and self._run(order, 0, jump, 0.0)):
+            if not self.draft.reroute(self._charges(jump), order, len(order)):
                 return False
             self._passes += 1
             self._offer(CONSTRUCTION)
@@ -92,7 +72,7 @@ class Construction:
         while self._passes < _PASSES_IN_CYCLE:
             if not self.run_pass():
                 return
-            yield self._take_work()
+            yield self.draft.take_work()
         for jump, first_heat in itertools.cycle(_COOLINGS):
             for stage in range(_STAGES):
                 heat, left = (
@@ -101,89 +81,27 @@ class Construction:
                 )
                 while left > 0:
                     with self._state.clock.phase(RECREATION):
-                        self._run(np.zeros(0, np.int64), batch, jump, heat)
-                    left, spent = left - batch, self._take_work()
+                        self._move(batch, jump, heat)
+                    left, spent = left - batch, self.draft.take_work()
                     batch = max(min(batch * _STEP_WORK // spent, 2 * batch, round(moves)), 1)
                     yield spent
             moves *= 1.6
 
-    def _run(self, order: Ints, moves: int, jump: float, heat: float) -> bool:
-        charges = Charges(self._menu.options, jump, self._slope, self._rate, self._penalty)
-        counts, stop, outcome = np.zeros(2, np.int64), self._state.clock.flag, None
-        while outcome not in (DONE, FAILED):
-            seed, beat = int(self._random.integers(2**31)), self._least * (1 - 1e-9)
-            run = Run(
-                order,
-                moves,
-                heat,
-                beat,
-                seed,
-                self._flows,
-                self._span,
-                self._fallback,
-                counts,
-                stop,
-            )
-            outcome = reroute(self._network, charges, self._loads, run)
-            if outcome == NEEDS_ROOM:
-                self._make_room()
-            elif outcome == IS_CHEAPER:
-                self._offer(RECREATION)
-        self._work += work.construction(
-            int(counts[PATHS_FOUND]), moves, self._flows.used[1], len(self._slope)
+    def _charges(self, jump: float) -> Charges:
+        options, no_limits = self._menu.options, np.zeros(0)
+        return Charges(options, jump, self._slope, self._rate, self._penalty, 0.0, no_limits)
+
+    def _move(self, count: int, jump: float, heat: float) -> None:
+        moves = Moves(
+            count, heat, lambda: self._least * (1 - 1e-9), lambda: self._offer(RECREATION)
         )
-        return outcome == DONE
-
-    def _take_work(self) -> int:
-        spent, self._work = self._work, 0
-        return spent
-
-    def _live_flows(self) -> Flows:
-        """Return the commodities' paths without the waste between them."""
-        flows, kept = self._flows, _ranges(*self._span.T)
-        entry = flows.entry[kept]
-        arcs = flows.arcs[_ranges(entry[:, BEGIN], entry[:, END])]
-        sizes = entry[:, END] - entry[:, BEGIN]
-        entry[:, END] = sizes.cumsum()
-        entry[:, BEGIN] = entry[:, END] - sizes
-        return Flows(np.array([len(entry), len(arcs)]), entry, flows.flow[kept], arcs)
-
-    def _make_room(self) -> None:
-        """Drop the waste, and sum the loads anew, free of the error that taking off leaves."""
-        live, sizes = self._live_flows(), np.diff(self._span).ravel()
-        room = np.maximum([len(self._flows.flow), len(self._flows.arcs)], 4 * live.used)
-        self._flows = new_flows(*room * (2 if (live.used == self._flows.used).all() else 1))
-        for old, new in zip(live, self._flows, strict=True):
-            new[: len(old)] = old
-        self._span = np.column_stack([sizes.cumsum() - sizes, sizes.cumsum()])
-        self._loads = loads_of(self._network, live)[0]
+        self.draft.reroute(self._charges(jump), np.zeros(0, np.int64), 0, moves)
 
     def _offer(self, finder: str) -> None:
-        problem, flows, options = self._problem, self._live_flows(), self._menu.options
-        peak = loads_of(self._network, flows)[1]
+        (routing, peak), options = self.draft.routing(), self._menu.options
         chosen = self._menu.covering(peak)
         over = (peak - options.capacity[chosen]).clip(min=0.0).sum()
         self._least = min(
             self._least, options.full_cost[chosen].sum() + self._rate @ peak + self._penalty * over
         )
-        self._work += work.offer(len(flows.flow) * len(problem.values))
-        if problem.network.concept.frees_all:
-            flows = keep_unhit(self._network, flows)
-        parts = [_scaled(flows, values / self._values) for values in problem.values]
-        if len(parts) > 1 or problem.network.concept.frees_all:
-            peak = np.max([loads_of(problem.network, part)[1] for part in parts], axis=0)
-        self._menu.offer_covering(finder, Routing(tuple(parts), peak))
-
-
-def _ranges(first: Ints, end: Ints) -> Ints:
-    """Return the numbers from each first up to its end, one range after the other."""
-    sizes = end - first
-    return np.repeat(first - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
-
-
-def _scaled(flows: Flows, factor: Floats) -> Flows:
-    if (factor == 1).all():
-        return flows
-    flow = flows.flow * factor[flows.entry[:, COMMODITY]]
-    used = np.array([np.count_nonzero(flow), flows.used[1]])
-    return Flows(used, flows.entry[flow > 0], flow[flow > 0], flows.arcs)
+        self._menu.offer_covering(finder, routing)

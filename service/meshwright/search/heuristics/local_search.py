@@ -6,9 +6,8 @@ import numpy as np
 
 from meshwright.accounting import work
 from meshwright.routing.protocol import QUICK
-from meshwright.search.heuristics.options import Menu
+from meshwright.search.heuristics.options import Menu, floor_rows
 from meshwright.search.means import Means
-from meshwright_pricing.cuts.capacity_rows import dense_weights
 from meshwright_pricing.heuristics.annealing import Cooling, anneal
 from meshwright_pricing.support.arrays import Floats, Ints
 from meshwright_pricing.support.work import OPERATIONS_IN_A_UNIT
@@ -56,13 +55,14 @@ class LocalSearch:
         else:
             capacity = links.exact_capacity(best.units if best else 0 * links.most)
         chosen = self._menu.covering(capacity)
-        self._floors = self._floor_rows(chosen, is_free)
+        is_held = (random.random(len(chosen)) > self._reach) & (not is_free)
+        self._floors = floor_rows(self._menu.options.capacity[chosen], is_held)
         effort = min(3 * self._reach, 1) * 2 ** random.uniform(0, min(self._searches / 3, 6))
         moves = int(4 * len(chosen) * effort)
         heat = 0.3 * random.random() * self._menu.options.cost[chosen].mean()
         self._working = np.sort(np.argsort(self._slack(chosen, 1.3), kind="stable")[:_WORKING_ROWS])
         cost, self._checks = self._anneal(chosen, moves, heat), 0
-        while cost < min(self._cost_to_beat(), self._costs.misfit):
+        while cost < min(self._menu.cost_to_beat(), self._costs.misfit):
             if best and self._checks == _MOST_CHECKS:
                 break
             yield False
@@ -77,20 +77,6 @@ class LocalSearch:
 
     def _work(self) -> int:
         return self._means.work + int(self._costs.operations[0]) // OPERATIONS_IN_A_UNIT
-
-    def _cost_to_beat(self) -> float:
-        """Options know no routing cost, so the incumbent's is taken to stay."""
-        links, best = self._state.links, self._state.incumbent
-        if best is None:
-            return np.inf
-        peaks = links.peak[links.peak >= 0]
-        return best.cost * (1 - 1e-9) - float(links.price[peaks] @ best.units[peaks])
-
-    def _floor_rows(self, chosen: Ints, is_free: bool) -> Floats:
-        """Return [link, row] weights that keep all links but a share `_reach` from falling."""
-        capacity = self._menu.options.capacity[chosen]
-        is_held = (capacity > 0) & (self._random.random(len(chosen)) > self._reach) & (not is_free)
-        return np.eye(len(chosen))[:, is_held] / capacity[is_held]
 
     def _violated_rows(self, chosen: Ints) -> Ints:
         """Return rows that cut the options off. If they are routable, they are offered."""
@@ -116,11 +102,10 @@ class LocalSearch:
         return pool.slack(self._state.links.by_slot(self._menu.options.capacity[chosen], units))
 
     def _anneal(self, chosen: Ints, moves: int, heat: float) -> float:
-        links, clock = self._state.links, self._state.clock
+        clock = self._state.clock
         with clock.phase(LOCAL_SEARCH):
-            weight = dense_weights(self._means.pool.rows, self._working, len(links.layout.first))
-            weight[np.flatnonzero(links.peak >= 0)] += weight[links.count :]
-            weight = np.ascontiguousarray(np.hstack([weight[: links.count], self._floors]))
+            weight = self._means.pool.weights_by_link(self._working)
+            weight = np.ascontiguousarray(np.hstack([weight, self._floors]))
             cooling = Cooling(
                 moves, heat, _MOST_WORK, int(self._random.integers(2**31)), clock.flag
             )

@@ -4,6 +4,7 @@ import numpy as np
 
 from meshwright.accounting import work
 from meshwright.master.link_variables import Kind
+from meshwright.routing.problem import RoutingProblem
 from meshwright.search.means import Means
 from meshwright.search.scip.tree import search_between
 from meshwright_pricing.graph.shortest_paths import distances
@@ -44,13 +45,19 @@ class Neighbourhoods:
 
     def _remoteness(self, units: Floats) -> Floats:
         state, random = self._means.state, self._random
-        problem, relaxed = state.horizon.problems[0], state.relaxed
-        luck, nodes = random.random(len(problem.ends)), np.arange(state.horizon.nodes)
+        relaxed = state.relaxed
         if relaxed is not None and random.random() < _BY_LP:
+            luck = random.random(len(state.horizon.problems[0].ends))
             differs = (
                 state.links.per_link(np.abs(relaxed - units)).reshape(-1, len(luck)).sum(axis=0)
             )
             return np.array(-differs.clip(max=1.0) * luck)
-        centre = np.full(len(nodes), random.integers(len(nodes)))
-        hops = distances(problem.network.graph, np.ones(2 * len(luck)), centre, nodes)
-        return np.array(hops[problem.ends].sum(axis=1) + 2 * luck)
+        return remoteness(state.horizon.problems[0], random)
+
+
+def remoteness(problem: RoutingProblem, random: np.random.Generator) -> Floats:
+    """Return how far each link is from a random node, with ties broken at random."""
+    nodes, links = np.arange(len(problem.instance.nodes)), len(problem.ends)
+    centre = np.full(len(nodes), random.integers(len(nodes)))
+    hops = distances(problem.network.graph, np.ones(2 * links), centre, nodes)
+    return np.array(hops[problem.ends].sum(axis=1) + 2 * random.random(links))

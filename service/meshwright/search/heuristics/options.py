@@ -12,7 +12,7 @@ from meshwright.routing.protocol import Routing
 from meshwright.search.state import SearchState
 from meshwright_pricing.heuristics.annealing import OptionCosts
 from meshwright_pricing.heuristics.capacity_options import CapacityOptions
-from meshwright_pricing.support.arrays import Floats, Ints
+from meshwright_pricing.support.arrays import Flags, Floats, Ints
 from meshwright_pricing.support.tolerances import EXACT_FIT, SWITCHING_MARGIN
 
 _MOST_OPTIONS = 400
@@ -81,6 +81,14 @@ class Menu:
         )
         units[links.peak[links.peak >= 0]] = self.options.capacity[chosen][links.peak >= 0]
         return links.with_indicators(units)
+
+    def cost_to_beat(self) -> float:
+        """Options know no routing cost, so the incumbent's is taken to stay."""
+        links, best = self._links, self._state.incumbent
+        if best is None:
+            return np.inf
+        peaks = links.peak[links.peak >= 0]
+        return best.cost * (1 - 1e-9) - float(links.price[peaks] @ best.units[peaks])
 
     def offer_covering(self, finder: str, routing: Routing) -> float:
         """Offer the cheapest options that carry a routing; return the cost, infinite if none do."""
@@ -153,6 +161,12 @@ class Menu:
             cost,
             cost + extra,
         )
+
+
+def floor_rows(capacity: Floats, is_held: Flags) -> Floats:
+    """Return [link, row] weights that keep these links from falling below their capacity."""
+    is_held = is_held & (capacity > 0)
+    return np.eye(len(capacity))[:, is_held] / capacity[is_held]
 
 
 @functools.lru_cache(maxsize=64)

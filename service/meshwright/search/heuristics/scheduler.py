@@ -8,7 +8,10 @@ from meshwright.accounting.work import Meter
 from meshwright.search.state import SearchState
 
 _HEAD_START = 20_000
-_MOST_DISFAVOUR, _DEBT_AFTER_SUCCESS = 4.0, 0.7
+_MOST_DISFAVOUR = 8.0
+"""A heuristic's work counts against it as many times as the best one gains more for its work."""
+_MEMORY = 0.3
+"""What it gained is mostly forgotten once it has worked this share as long again."""
 _SUCCESS = 0.02
 """Better designs count as a success once they have closed this share of the gap."""
 _FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
@@ -21,21 +24,28 @@ _LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
 class Heuristic:
     """A search in small steps, each of which yields its work.
 
-    It first runs once the tree has done `delay` work.
+    It first runs once the tree has done `delay` work. A `debt` below 0 is a head start.
     """
 
     steps: Iterator[int]
     delay: int = 0
     debt: float = 0.0
-    work_at_success: int = 0
+    recent_gain: float = 0.0
+    recent_work: float = _HEAD_START
     meter: Meter = field(default_factory=Meter)
 
-    def book(self, work: int, has_improved: bool) -> None:
-        """The longer it has been without success, the more its work counts against it."""
-        drought = (self.meter.charged - self.work_at_success) / (self.work_at_success + _HEAD_START)
-        self.debt += work * min(1 + drought, _MOST_DISFAVOUR)
-        if has_improved:
-            self.debt, self.work_at_success = _DEBT_AFTER_SUCCESS * self.debt, self.meter.charged
+    @property
+    def rate(self) -> float:
+        """By what share it has lately lowered the cost, for each unit of work."""
+        return self.recent_gain / self.recent_work
+
+    def book(self, work: int, gain: float, best_rate: float) -> None:
+        """Count a step."""
+        kept = math.exp(-work / (_MEMORY * self.meter.charged + _HEAD_START))
+        self.recent_gain = kept * self.recent_gain + gain
+        self.recent_work = kept * self.recent_work + work
+        lag = best_rate / self.rate if self.rate else math.inf
+        self.debt += work * (min(max(lag, 1.0), _MOST_DISFAVOUR) if best_rate and self.debt > 0 else 1)
 
     def step(self) -> int | None:
         """Take the next step, and return what it is charged; None if there is none."""
@@ -73,7 +83,8 @@ class Scheduler:
                 self._heuristics.remove(chosen)
                 continue
             self._work += work
-            chosen.book(work, state.cost < cost)
+            fall = 1 - state.cost / cost if state.cost < cost else 0.0
+            chosen.book(work, fall, max(each.rate for each in ready))
             gain = self._cost_at_success - state.cost
             if state.cost < cost and gain >= _SUCCESS * (state.cost - state.bound):
                 self._work_at_success, self._cost_at_success = self._work, state.cost

@@ -59,7 +59,10 @@ class LagrangianRace:
         if tree is None or tree.root_bound is None:
             return _SHARE_ON_TRIAL if self._menu else 0.0
         rival = max(bound for name, bound in state.proven.copy().items() if name != LAGRANGIAN_TREE)
-        if state.cost - tree.root_bound <= _STRONGER * (state.cost - rival) and not self._is_stalled:
+        if (
+            state.cost - tree.root_bound <= _STRONGER * (state.cost - rival)
+            and not self._is_stalled
+        ):
             return _SHARE_STRONGER if self._work > _TRIAL_WORK else _SHARE_ON_TRIAL
         return _SHARE_AHEAD if tree.bound > rival else _SHARE_BEHIND
 
