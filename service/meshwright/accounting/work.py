@@ -83,6 +83,11 @@ def construction(paths: int, moves: int, arcs: int, links: int) -> int:
     return CALL + paths * links // 12 + int(moves * arcs) // 2000
 
 
+def balancing(paths: int, links: int) -> int:
+    """Each path that is found weighs every link."""
+    return CALL + paths * links // 22
+
+
 def offer(paths: int) -> int:
     """A routing's loads are summed, and its equipment is completed."""
     return 5 * CALL + paths // 5

@@ -24,8 +24,10 @@ _SHARED_TRIAL_WORK = 2_000_000
 """The same for SCIP's thread, where other threads give the tree its trial."""
 _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
+_FIRST_REVIEW, _DESIGN_LEAD = 2_000_000, 3.0
+"""SCIP's thread does so too while the cost falls this many times as fast as the bound rises."""
 _LEADING_BIAS = 2
-"""The same while the Lagrangian tree leads, which needs good designs to drop nodes."""
+"""The bias while the Lagrangian tree leads, which needs good designs to drop nodes."""
 _BACKLOG_SHARE, _BOTTLENECK_SHARE = 0.3, 2.0
 """The backlog's work for each unit of the trees'; the second while it holds the bound back."""
 _IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
@@ -49,6 +51,8 @@ class Pacing:
         self._tree: CompiledTree | None = None
         self._credit, self._meter = 0.0, Meter()
         self._revisits, self._revisit_credit = revisits, 0.0
+        self._work, self._next_review, self._is_for_designs = 0, _FIRST_REVIEW, False
+        self._at_review = 0.0, 0.0
 
     def keep_up(self, work: int) -> None:
         """Do what is due after SCIP has done this much more work."""
@@ -58,7 +62,10 @@ class Pacing:
         trial = _SHARED_TRIAL_WORK if self._is_shared else _TRIAL_WORK
         keeps_up = subtrees is not None and self._keeps_up(subtrees, trial)
         if self._is_shared and not keeps_up:
-            return  # The bound is SCIP's to raise, and the other threads look for designs.
+            # The bound is SCIP's to raise, and the other threads look for designs.
+            if self._designs_gain_more(work):
+                self._heuristics.keep_up(_DESIGN_BIAS * work)
+            return
         self._heuristics.keep_up(work)
         if subtrees is None:
             return
@@ -94,6 +101,16 @@ class Pacing:
             self._follow(spent + self._heuristics.keep_up(counted), may_design=False)
             if not spent:
                 time.sleep(_IDLE_SECONDS)
+
+    def _designs_gain_more(self, work: int) -> bool:
+        """Whether the cost fell far faster than the bound rose, between the last two reviews."""
+        state, self._work = self._state, self._work + work
+        if self._work >= self._next_review:
+            cost, bound = self._at_review
+            self._is_for_designs = cost - state.cost > _DESIGN_LEAD * (state.bound - bound)
+            self._at_review = state.cost, state.bound
+            self._next_review = self._work + max(self._work // 4, _FIRST_REVIEW)
+        return self._is_for_designs
 
     def _follow(self, work: int, may_design: bool) -> None:
         for spent in self._lagrangian.steps_after(work):

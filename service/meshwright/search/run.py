@@ -116,7 +116,7 @@ def _scheduler(
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
     if menu and means.tuning.margin_search and means.router.is_monotone:
         search = MarginSearch(means, menu, seed)
-        chosen.append(Heuristic(search.steps(), _MARGIN_DELAY, -search.first_work))
+        chosen.append(Heuristic(search.steps(), _MARGIN_DELAY, search.first_work))
     if menu and means.tuning.diving and means.router.is_convex:
         chosen.append(Heuristic(Diving(means, menu, seed).dives(), _DIVING_DELAY))
     if means.tuning.neighbourhoods:

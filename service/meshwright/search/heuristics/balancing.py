@@ -18,7 +18,7 @@ _FELT, _BYSTANDERS = 1.2, 0.05
 """A commodity is rerouted if it meets a pressure above exp(-_FELT), or by this chance."""
 _FEWEST_PASSES, _MOST_PASSES, _PATIENCE = 3, 14, 3
 """It gives up if so many times the gain of its last two passes would not be enough."""
-_LESSON_STEEPNESS, _LESSON_FACTOR = 40.0, 1.5
+_LESSON_STEEPNESS, _LESSON_FACTOR = 40.0, 2.0
 """A lesson asks for so many times the worst overload, as more capacity where the pressure is."""
 _SPECK = 1e-12
 """What taking paths off the loads may leave."""

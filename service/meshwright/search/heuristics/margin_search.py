@@ -20,7 +20,7 @@ from meshwright_pricing.support.arrays import Ints
 
 MARGIN_SEARCH = "margin search"
 """Its name in the statistics."""
-_FEWEST_FREE, _MOST_FREE, _MOVES = 50, 130, 1000
+_FEWEST_FREE, _MOST_FREE, _MOVES = 40, 110, 1000
 """So many links around a node may be lowered at a time."""
 _MOST_REPAIRS, _FIRST_PASSES = 8, 25
 _AFTER_FIT, _AFTER_REPAIR, _AFTER_FAILURE = 0.75, 0.85, 1.05
@@ -33,14 +33,14 @@ class MarginSearch:
     def __init__(self, means: Means, menu: Menu, seed: int) -> None:
         self._means, self._state, self._menu = means, means.state, menu
         self._random = np.random.default_rng(seed)
-        self._balancing_work = self.first_work // 5
+        self._balancing_work = self.first_work // 4
 
     @property
     def first_work(self) -> int:
         """About what it takes before its first design: some passes over all paths and detours."""
         problem = self._state.horizon.problems[0]
         paths = len(problem.routes) + bool(problem.failures) * int(problem.routes[:, 0].sum())
-        return _FIRST_PASSES * work.construction(paths, 0, 0, len(problem.ends))
+        return _FIRST_PASSES * work.balancing(paths, len(problem.ends))
 
     def steps(self) -> Iterator[int]:
         """Yield the work of step after step."""

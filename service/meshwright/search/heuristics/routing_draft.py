@@ -90,9 +90,11 @@ class RoutingDraft:
                 self._compact(2 if np.diff(self._span).sum() == self._flows.used[0] else 1)
             elif outcome == IS_CHEAPER:
                 moves.on_cheaper()
-        self._work += work.construction(
-            int(counts[PATHS_FOUND]), moves.count, self._flows.used[1], len(self._problem.ends)
-        )
+        paths, links = int(counts[PATHS_FOUND]), len(self._problem.ends)
+        if charges.steepness:
+            self._work += work.balancing(paths, links)
+        else:
+            self._work += work.construction(paths, moves.count, self._flows.used[1], links)
         return outcome == DONE
 
     @property

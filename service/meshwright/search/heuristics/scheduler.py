@@ -24,11 +24,13 @@ _LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
 class Heuristic:
     """A search in small steps, each of which yields its work.
 
-    It first runs once the tree has done `delay` work. A `debt` below 0 is a head start.
+    It first runs once the tree has done `delay` work. Its first `head_start` work is not counted
+    against it.
     """
 
     steps: Iterator[int]
     delay: int = 0
+    head_start: int = 0
     debt: float = 0.0
     recent_gain: float = 0.0
     recent_work: float = _HEAD_START
@@ -45,7 +47,8 @@ class Heuristic:
         self.recent_gain = kept * self.recent_gain + gain
         self.recent_work = kept * self.recent_work + work
         lag = best_rate / self.rate if self.rate else math.inf
-        self.debt += work * (min(max(lag, 1.0), _MOST_DISFAVOUR) if best_rate and self.debt > 0 else 1)
+        if self.meter.charged > self.head_start:
+            self.debt += work * (min(max(lag, 1.0), _MOST_DISFAVOUR) if best_rate else 1.0)
 
     def step(self) -> int | None:
         """Take the next step, and return what it is charged; None if there is none."""
@@ -78,6 +81,9 @@ class Scheduler:
             if not ready or self._work >= _HEAD_START + min(due, most):
                 break
             cost, chosen = state.cost, min(ready, key=lambda each: each.debt)
+            if not chosen.meter.charged:
+                # One that comes late has no claim to the time that the others have had.
+                chosen.debt += min((each.debt for each in ready if each.meter.charged), default=0.0)
             work = chosen.step()
             if work is None:
                 self._heuristics.remove(chosen)

@@ -18,6 +18,8 @@ _LAST = -4_000_000
 _ENDINGS = ("optimal", "infeasible", "userinterrupt", "timelimit", "totalnodelimit")
 _MORE_EFFORT = 8
 """A search that has left points undecided is repeated with so much more effort for each."""
+_BRIEF_WORK = 2_000_000
+"""A search of a part ends here: on a large network, even a few nodes take long."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +54,14 @@ def search_between(means: Means, finder: str, lower: Floats, upper: Floats) -> R
     """Search briefly within these link units."""
     master = ScipMaster(means.state, NEIGHBOURHOOD)
     master.restrict(lower, upper)
-    return _run(means, master, LazyCheck(means, finder, QUICK), NEIGHBOURHOOD, None)
+    left = _BRIEF_WORK
+
+    def count(work: int) -> None:
+        nonlocal left
+        if (left := left - work) < 0:
+            master.interrupt()
+
+    return _run(means, master, LazyCheck(means, finder, QUICK), NEIGHBOURHOOD, count)
 
 
 def _run(
