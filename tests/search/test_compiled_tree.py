@@ -9,7 +9,7 @@ import pytest
 from meshwright.routing.protocol import Verdict
 from meshwright.routing.split.router import SplitRouter
 from meshwright.search.compiled import tree as compiled_tree
-from meshwright.search.compiled.subtrees import Subtree, Subtrees
+from meshwright.search.compiled.subtrees import Subtrees
 from meshwright.search.compiled.tree import CompiledTree
 from meshwright.search.means import Means
 from meshwright.search.state import SearchState
@@ -127,13 +127,13 @@ def test_the_bound_is_the_least_of_all_waiting_and_taken_subtrees():
     state = poor_start(feasible(PLAIN)[0])
     subtrees, cost = Subtrees(state), state.cost
     unit = cost * subtrees.form.scale / 10
-    root = subtrees.take(0)
+    _, root = subtrees.take(0)
     assert subtrees.take(1) is None
     for tenths in (5, 2):
-        subtrees.add(Subtree(tenths * unit, root.bounds))
+        subtrees.add(tenths * unit, root)
     subtrees.report(0, 3 * unit, cost)
     assert state.bound == pytest.approx(0.2 * cost)
-    assert subtrees.take(1).bound == 2 * unit
+    assert subtrees.take(1)[0] == 2 * unit
     for holder, tenths, expected in [(0, 4, 0.2), (1, math.inf, 0.4), (0, math.inf, 0.5)]:
         subtrees.report(holder, tenths * unit, cost)
         assert state.bound == pytest.approx(expected * cost)
@@ -156,7 +156,7 @@ def test_a_new_tree_cannot_take_over_the_bound_of_one_that_is_gone():
     state = poor_start(seed)
     subtrees, means = Subtrees(state), Means.new(state, 0, PLAIN_CUTS)
     CompiledTree(subtrees, means, True).step()
-    subtrees.add(Subtree(2 * state.cost * subtrees.form.scale, subtrees.form.bounds))
+    subtrees.add(2 * state.cost * subtrees.form.scale, subtrees.form.bounds)
     CompiledTree(subtrees, means, True).step()
     assert at_most(state.bound, reference(seed).cost)
     assert state.bound < state.cost

@@ -11,6 +11,7 @@ from meshwright.model.scenario import Restoration
 from meshwright.planning.delivery import Delivery
 from meshwright.search.heuristics.construction import Construction
 from meshwright.search.heuristics.local_search import LocalSearch
+from meshwright.search.heuristics.margin_search import MarginSearch
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.heuristics.scheduler import repeated
 from meshwright.search.means import Means
@@ -29,7 +30,12 @@ def local_search(state: SearchState):
     return repeated(LocalSearch(Means.new(state, 0, EVERYTHING), Menu(state), 0).search)
 
 
-@pytest.mark.parametrize("heuristic", [construction, local_search])
+def margin_search(state: SearchState):
+    Construction(state, Menu(state)).run_pass()
+    return MarginSearch(Means.new(state, 0, EVERYTHING), Menu(state), 0).steps()
+
+
+@pytest.mark.parametrize("heuristic", [construction, local_search, margin_search])
 def test_offers_pass_the_audit_and_never_undercut_the_optimum(heuristic, monkeypatch):
     offers, offer, concepts = {}, SearchState.offer, set()
 

@@ -26,6 +26,8 @@ _FIRST_PACE, _MOST_PACE, _SPEED_UP = 0.11, 0.3, 1.08
 """A step's pace is its share of the length that would reach the target, were the bound linear."""
 _TARGET = 1.045
 """Times the cutoff. Steps aimed at the cutoff itself would only ever approach it."""
+_WIDEST_GAP, _NARROWEST_GAP = 0.25, 0.02
+"""Of the bound, and of the cutoff. A poor incumbent is no guide to the length of a step."""
 _TOLERATED_LOSS = 0.15
 """Of the gap. Steps start from multipliers that are a little worse too, to get past kinks."""
 _WINDOW = 16
@@ -105,7 +107,8 @@ def ascend(
         for option, excess in enumerate(result.excess):
             node.allowed[option] &= not bound + excess >= cutoff
         length, agreement = _turn(ascent, node.share, manner, steps)
-        if bound > best - _TOLERATED_LOSS * (cutoff - best):
+        gap = min(cutoff - best, max(_WIDEST_GAP * best, _NARROWEST_GAP * cutoff))
+        if steps == 1 or bound > best - _TOLERATED_LOSS * gap:
             _copy(trial, node.multipliers)
             here = bound
         if bound <= best:
@@ -114,12 +117,12 @@ def ascend(
             pace = min(pace * _SPEED_UP, _MOST_PACE)
         best = bound if bound > best else best
         if steps % _WINDOW == 1:
-            if best - before < manner.least_gain * (cutoff - best):
+            if best - before < manner.least_gain * gap:
                 break
             before = best
         if length < _STANDSTILL:
             break
-        _move(ascent, node.multipliers, pace * (_TARGET * cutoff - here) / length)
+        _move(ascent, node.multipliers, pace * (_TARGET * min(best + gap, cutoff) - here) / length)
     return best, steps
 
 
