@@ -35,7 +35,9 @@ def on_plain_sites(instance: Instance) -> Instance:
     catalog = instance.catalog
     return replace(
         instance,
-        catalog=Catalog(link_designs=plain(catalog.link_designs), link_modules=plain(catalog.link_modules)),
+        catalog=Catalog(
+            link_designs=plain(catalog.link_designs), link_modules=plain(catalog.link_modules)
+        ),
         nodes=tuple(Node(node.id) for node in instance.nodes),
         links=tuple(replace(link, capacity_cost=None) for link in instance.links),
     )

@@ -34,7 +34,7 @@ class ProgressLine:
 
     def update_compiling(self, done: int, count: int) -> None:
         """Take the progress of the first compilation. Without a live line, print each quarter."""
-        text = f"Compiling the solver, on this first run only: {done} of {count} parts"
+        text = f"Compiling the solver, only this once: {done} of {count} parts"
         self._compiling = text if done < count else ""
         if done == count:
             self._started = time.monotonic()

@@ -34,7 +34,7 @@ class Monitor:
         on_log: Called with each line of the solver's log.
         on_schedule: Like `on_design`, for the schedules of `grow`.
         quiet_seconds: Neither is called this early, which spares a quick solve their audits.
-        on_compiling: On the first run of an install, called with the kernels done and in all.
+        on_compiling: While kernels are first compiled, called with those done and those in all.
     """
 
     on_progress: Callable[[Progress], None] | None = None

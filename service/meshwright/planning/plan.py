@@ -18,6 +18,7 @@ from meshwright.model.validation import (
     scenario_problems,
 )
 from meshwright.planning.delivery import Delivery, Result
+from meshwright.planning.needed_kernels import unneeded_kernels
 from meshwright.planning.precompiling import available_cores, compile_once
 from meshwright.planning.reasons import infeasibility_reasons
 from meshwright.planning.side_searches import Strategy
@@ -75,7 +76,7 @@ def plan(
         problems += equipment_problems(instance, start.equipment, "start")
     if problems:
         raise InvalidInputError(problems)
-    compile_once(monitor.on_compiling if monitor else None)
+    compile_once(monitor.on_compiling if monitor else None, unneeded_kernels(instance, scenario))
     knowledge = Knowledge([start.equipment] if start else ())
     if scenario.routing is not Routing.ECMP:
         return plan_with(instance, scenario, limits, monitor, knowledge)

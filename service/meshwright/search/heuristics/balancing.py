@@ -73,7 +73,7 @@ class Balancing:
         return float(self._utilisation().max()) - 1
 
     def _reroute(self, steepness: float) -> bool:
-        """Move first what has no route or uses a link without capacity, and then what is pressed."""
+        """Move what has no route or uses a link without capacity, and then what is pressed."""
         draft, random, capacity = self._draft, self._random, self._capacity
         must_move = draft.is_unrouted | draft.users(np.where(capacity > 0, np.inf, _SPECK))
         may_move = draft.users(capacity * (1 - _FELT / steepness))

@@ -19,7 +19,7 @@ from meshwright_pricing.support.work import OPERATIONS_IN_A_UNIT
 _FIRST_MARGIN = 0.2
 _WORKING_ROWS, _NEW_ROWS, _MOST_LESSONS = 1200, 100, 40
 _MOST_ROWS = 30_000
-"""A larger pool is mostly of designs long left, and is quicker to learn anew than to look through."""
+"""A larger pool is mostly of designs long left, and is quicker to learn anew than to search."""
 _MOST_WORK = 200_000
 _MET = 1 - 1e-9
 

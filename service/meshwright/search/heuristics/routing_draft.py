@@ -35,6 +35,9 @@ class Moves(NamedTuple):
     on_cheaper: Callable[[], None] = lambda: None
 
 
+_NO_MOVES = Moves()
+
+
 class RoutingDraft:
     """Each commodity has its largest traffic of any matrix, so that its paths serve them all."""
 
@@ -64,7 +67,7 @@ class RoutingDraft:
         spent, self._work = self._work, 0
         return spent
 
-    def reroute(self, charges: Charges, order: Ints, forced: int, moves: Moves = Moves()) -> bool:
+    def reroute(self, charges: Charges, order: Ints, forced: int, moves: Moves = _NO_MOVES) -> bool:
         """Reroute these commodities, and then make the moves. False if that cannot be done.
 
         The first `forced` take their new paths in any case, and the others if those are cheaper.

@@ -86,7 +86,7 @@ class LagrangianTurns:
 
     @property
     def leads(self) -> bool:
-        """Whether the tree is so much stronger that a thread without SCIP should do nothing else."""
+        """Whether the tree is so much stronger that a thread without SCIP should keep to it."""
         return self._race.share == _SHARE_STRONGER
 
     def steps_after(self, work: int) -> Iterator[int]:
