@@ -24,7 +24,7 @@ from meshwright.routing.routers import router_for_periods
 from meshwright.search.state import Incumbent, SearchState
 from meshwright_pricing.support.arrays import Floats
 
-_SECONDS_PER_PATH = 4e-5
+_SECONDS_PER_PATH, _SECONDS_PER_ARC = 4e-5, 4e-6
 """What naming, auditing and writing a path takes, roughly."""
 _SHORTENING_SHARE = 0.04
 """Of a time limit: what is kept for short routes."""
@@ -138,7 +138,8 @@ def _with_owned(state: SearchState, best: Incumbent) -> Incumbent:
 
 
 def _delivery_seconds(best: Incumbent) -> float:
-    return max(0.0, sum(len(flows.flow) for flows in best.routing.flows) * _SECONDS_PER_PATH - 0.2)
+    paths, arcs = np.sum([flows.used for flows in best.routing.flows], axis=0).tolist()
+    return max(0.0, paths * _SECONDS_PER_PATH + arcs * _SECONDS_PER_ARC - 0.2)
 
 
 def _usable(state: SearchState, best: Incumbent) -> Floats:

@@ -11,9 +11,10 @@ from meshwright.search.compiled.subtrees import SharedSubtrees
 from meshwright.search.heuristics.construction import Construction
 from meshwright.search.heuristics.diving import Diving
 from meshwright.search.heuristics.local_search import LocalSearch
-from meshwright.search.heuristics.margin_search import MarginSearch
+from meshwright.search.heuristics.margin_search import FIRST_PASSES, MarginSearch
 from meshwright.search.heuristics.neighbourhoods import Neighbourhoods
 from meshwright.search.heuristics.options import Menu
+from meshwright.search.heuristics.routing_draft import pass_work
 from meshwright.search.heuristics.scheduler import Heuristic, Scheduler, repeated
 from meshwright.search.heuristics.topologies import TopologySearch
 from meshwright.search.lagrangian.turns import LagrangianRace, LagrangianTurns
@@ -106,6 +107,7 @@ def _scheduler(
 ) -> Scheduler:
     # Their points lie far from the trees', so they keep a warm router of their own.
     means, chosen = means.with_new_router(), []
+    one_pass = pass_work(means.state.horizon.problems[0])
     if begun:
         chosen.append(Heuristic(begun))
     elif menu and not means.router.is_monotone:
@@ -115,10 +117,11 @@ def _scheduler(
     if menu and means.tuning.local_search:
         chosen.append(Heuristic(repeated(LocalSearch(means, menu, seed).search)))
     if menu and means.tuning.margin_search and means.router.is_monotone:
-        search = MarginSearch(means, menu, seed)
-        chosen.append(Heuristic(search.steps(), _MARGIN_DELAY, search.first_work))
+        steps = MarginSearch(means, menu, seed).steps()
+        chosen.append(Heuristic(steps, _MARGIN_DELAY, FIRST_PASSES * one_pass))
     if menu and means.tuning.diving and means.router.is_convex:
-        chosen.append(Heuristic(Diving(means, menu, seed).dives(), _DIVING_DELAY))
+        diving = Diving(means, menu, seed)
+        chosen.append(Heuristic(diving.dives(), _DIVING_DELAY, diving.first_passes * one_pass))
     if means.tuning.neighbourhoods:
         delay = max(_LEAST_DELAY, _DELAY_PER_LINK_PAIR * means.state.links.count**2)
         chosen.append(Heuristic(iter(Neighbourhoods(means, seed).search, None), delay))

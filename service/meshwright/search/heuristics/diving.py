@@ -13,6 +13,7 @@ from meshwright.accounting import work
 from meshwright.routing.protocol import QUICK, Tariff
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.means import Means
+from meshwright.search.state import Incumbent
 from meshwright.tolerances import ACCEPTED_OVERLOAD
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
 
@@ -25,6 +26,10 @@ _OVERFLOW_PRICE = 3.0
 _NEAR_OPTIONS = np.arange(-4, 4)
 _FEW_OPTIONS = 1.5
 """Diving is of no use unless the mean load takes more options than this."""
+_LEAST_EXPLAINED = 0.6
+"""Nor unless prices by the unit come to this share of what the incumbent's options cost."""
+_MANY_OPTIONS, _FIRST_PASSES = 4, 400
+"""With so many, one LP is likely to beat all else. It takes about so many passes of construction."""
 
 
 class Diving:
@@ -36,18 +41,33 @@ class Diving:
         self._routing_rate = self._state.links.routing_rate
         self._lowest, self._highest = self._options.first[:-1], self._options.first[1:] - 1
 
+    @property
+    def first_passes(self) -> int:
+        """The work that it should be given at once, in passes over all paths."""
+        incumbent = self._state.incumbent
+        is_fine = incumbent and (self._options_of(incumbent) - self._lowest).mean() > _MANY_OPTIONS
+        return _FIRST_PASSES if is_fine else 0
+
     def dives(self) -> Iterator[int]:
         """Yield the work of LP after LP."""
         links, is_first = self._state.links, True
         while incumbent := self._state.incumbent:
-            chosen = self._menu.covering(links.exact_capacity(incumbent.units))
-            if (chosen - self._lowest).mean() < _FEW_OPTIONS:
+            chosen = self._options_of(incumbent)
+            rate, options = self._rates(chosen), self._options
+            added = options.capacity[chosen] - options.capacity[self._lowest]
+            paid = (options.full_cost[chosen] - options.full_cost[self._lowest]).sum()
+            if (
+                chosen - self._lowest
+            ).mean() < _FEW_OPTIONS or rate @ added < _LEAST_EXPLAINED * paid:
                 return
             is_open = self._random.random(links.count) < (
                 1 if is_first else self._random.uniform(0.15, 0.6)
             )
-            yield from self._dive(chosen, is_open, self._rates(chosen), is_first)
+            yield from self._dive(chosen, is_open, rate, is_first)
             is_first = False
+
+    def _options_of(self, incumbent: Incumbent) -> Ints:
+        return self._menu.covering(self._state.links.exact_capacity(incumbent.units))
 
     def _rates(self, chosen: Ints) -> Floats:
         """Return the least that a unit costs on each link, in options up to twice these."""

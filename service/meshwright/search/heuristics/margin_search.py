@@ -9,12 +9,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from meshwright.accounting import work
 from meshwright.search.heuristics.balancing import Balancing
 from meshwright.search.heuristics.margin_cover import MarginCover
 from meshwright.search.heuristics.neighbourhoods import remoteness
 from meshwright.search.heuristics.options import Menu
-from meshwright.search.heuristics.routing_draft import RoutingDraft
+from meshwright.search.heuristics.routing_draft import RoutingDraft, pass_work
 from meshwright.search.means import Means
 from meshwright_pricing.support.arrays import Ints
 
@@ -22,7 +21,9 @@ MARGIN_SEARCH = "margin search"
 """Its name in the statistics."""
 _FEWEST_FREE, _MOST_FREE, _MOVES = 40, 110, 1000
 """So many links around a node may be lowered at a time."""
-_MOST_REPAIRS, _FIRST_PASSES = 8, 25
+FIRST_PASSES = 25
+"""About what it takes before its first design, in passes over all paths."""
+_MOST_REPAIRS = 8
 _AFTER_FIT, _AFTER_REPAIR, _AFTER_FAILURE = 0.75, 0.85, 1.05
 """What the margin is multiplied by. It falls too when nothing cheaper covers it."""
 
@@ -33,14 +34,7 @@ class MarginSearch:
     def __init__(self, means: Means, menu: Menu, seed: int) -> None:
         self._means, self._state, self._menu = means, means.state, menu
         self._random = np.random.default_rng(seed)
-        self._balancing_work = self.first_work // 4
-
-    @property
-    def first_work(self) -> int:
-        """About what it takes before its first design: some passes over all paths and detours."""
-        problem = self._state.horizon.problems[0]
-        paths = len(problem.routes) + bool(problem.failures) * int(problem.routes[:, 0].sum())
-        return _FIRST_PASSES * work.balancing(paths, len(problem.ends))
+        self._balancing_work = FIRST_PASSES * pass_work(means.state.horizon.problems[0]) // 4
 
     def steps(self) -> Iterator[int]:
         """Yield the work of step after step."""

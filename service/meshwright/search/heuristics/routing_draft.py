@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from meshwright.accounting import work
+from meshwright.routing.problem import RoutingProblem
 from meshwright.routing.protocol import Routing
 from meshwright.search.heuristics.built_network import as_built
 from meshwright.search.state import SearchState
@@ -152,6 +153,12 @@ class RoutingDraft:
             new[: len(old)] = old
         self._span = np.column_stack([sizes.cumsum() - sizes, sizes.cumsum()])
         self._loads = loads_of(self._network, live)[0]
+
+
+def pass_work(problem: RoutingProblem) -> int:
+    """Return about what it takes to find every working path and detour once."""
+    paths = len(problem.routes) + bool(problem.failures) * int(problem.routes[:, 0].sum())
+    return work.balancing(paths, len(problem.ends))
 
 
 def _ranges(first: Ints, end: Ints) -> Ints:

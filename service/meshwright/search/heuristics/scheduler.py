@@ -24,8 +24,8 @@ _LARGEST_SHARE, _SHORT_SEARCH = 2.0, 1e6
 class Heuristic:
     """A search in small steps, each of which yields its work.
 
-    It first runs once the tree has done `delay` work. Its first `head_start` work is not counted
-    against it.
+    It first runs once the tree has done `delay` work. Until it finds a better design, its first
+    `head_start` work is not counted against it.
     """
 
     steps: Iterator[int]
@@ -47,6 +47,7 @@ class Heuristic:
         self.recent_gain = kept * self.recent_gain + gain
         self.recent_work = kept * self.recent_work + work
         lag = best_rate / self.rate if self.rate else math.inf
+        self.head_start *= not gain
         if self.meter.charged > self.head_start:
             self.debt += work * (min(max(lag, 1.0), _MOST_DISFAVOUR) if best_rate else 1.0)
 

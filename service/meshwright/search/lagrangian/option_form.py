@@ -55,6 +55,12 @@ class OptionForm:
             values[values.sum(axis=1).argmax()],
         )
 
+    def with_options(self, kept: Ints) -> Relaxation:
+        """Return the relaxation with only these options."""
+        whole = self.relaxation
+        first = np.searchsorted(kept, whole.first)
+        return whole._replace(first=first, capacity=whole.capacity[kept], cost=whole.cost[kept])
+
     def first_potentials(self) -> Floats:
         """Return each commodity's distances from its source, at each link's best rate."""
         graph, relaxation = self._problem.network.graph, self.relaxation

@@ -89,11 +89,14 @@ class LagrangianTree:
 
     def _search(self, bound: float, node: Subproblem, floor: float) -> tuple[int, float]:
         """Return the work, and the least that a dropped design may cost."""
-        state, relaxation, cutoff = self._state, self._form.relaxation, floor * self._form.scale
-        cuts = node.cuts + self._new_cuts(node)
-        table = np.array([cut.coefficients for cut in cuts]).reshape(len(cuts), len(node.share))
+        state, cutoff = self._state, floor * self._form.scale
+        cuts, patience = node.cuts + self._new_cuts(node), node.patience
+        # Most options are ruled out near the root, and the kernel is spared them.
+        kept = np.flatnonzero(node.allowed)
+        relaxation = self._form.with_options(kept)
+        table = np.array([cut.coefficients[kept] for cut in cuts]).reshape(len(cuts), len(kept))
         dualised = OptionCuts(table, table.T.copy(), np.array([cut.weight for cut in cuts], float))
-        nodes, patience = self._stack(bound, node, len(cuts)), node.patience
+        nodes = self._stack(bound, node, len(cuts))
         each_step = work.ascent(self.subproblems.shape, len(relaxation.rate), table.shape)
         budget = 0 if patience else max(_PLUNGE_WORK // each_step, _FEWEST_STEPS)
         manner, stop = THOROUGH if patience else BRISK, state.clock.flag
@@ -102,14 +105,13 @@ class LagrangianTree:
                 relaxation, dualised, nodes, cutoff, manner, budget, stop
             )
         state.clock.statistics.count("compiled nodes", bounded)
-        count = int(nodes.count[0]) - is_single
-        if is_single:
-            floor = min(floor, self._settle(nodes.allowed[count], nodes.bound[count]))
         if patience and nodes.bound[0] - bound < _LITTLE_GAIN * (cutoff - bound):
             patience -= 1
         if node.patience and not patience:
             self.subproblems.root_bound = float(nodes.bound[0]) / self._form.scale
-        self._own += [_lifted(nodes, at, cuts, patience) for at in range(count)]
+        self._own += [_lifted(nodes, at, node, cuts, patience) for at in range(nodes.count[0])]
+        if is_single:
+            floor = min(floor, self._settle(*self._own.pop()))
         return 10 * work.CALL + steps * each_step, floor
 
     def _new_cuts(self, node: Subproblem) -> list[OptionCut]:
@@ -120,35 +122,32 @@ class LagrangianTree:
         return list(filter(None, (self._form.dualised(cut, node.share) for cut in separate(point))))
 
     def _stack(self, bound: float, node: Subproblem, cuts: int) -> OpenNodes:
-        depth, options = len(self._potential), len(node.share)
+        depth, options = len(self._potential), np.count_nonzero(node.allowed)
         nodes = OpenNodes(
             np.ones(1, np.int64),
             np.full(depth, bound),
-            np.empty((depth, options), np.bool_),
+            np.ones((depth, options), np.bool_),
             self._potential,
             np.zeros((depth, cuts)),
             np.empty((depth, options)),
         )
-        nodes.allowed[0], nodes.potential[0] = node.allowed, node.potential
-        nodes.dual[0, : len(node.dual)], nodes.share[0] = node.dual, node.share
+        nodes.potential[0], nodes.share[0] = node.potential, node.share[node.allowed]
+        nodes.dual[0, : len(node.dual)] = node.dual
         return nodes
 
-    def _settle(self, allowed: Flags, bound: float) -> float:
+    def _settle(self, bound: float, node: Subproblem) -> float:
         """Examine a node's only design, and return the least that it may cost."""
-        units = self._form.master_values(1.0 * allowed)
-        return max(self._check.least_cost(units), float(bound) / self._form.scale)
+        units = self._form.master_values(1.0 * node.allowed)
+        return max(self._check.least_cost(units), bound / self._form.scale)
 
 
 def _lifted(
-    nodes: OpenNodes, at: int, cuts: list[OptionCut], patience: int
+    nodes: OpenNodes, at: int, parent: Subproblem, cuts: list[OptionCut], patience: int
 ) -> tuple[float, Subproblem]:
     """Copy a node off the stack, with the cuts that it uses."""
-    used = np.flatnonzero(nodes.dual[at])
-    return float(nodes.bound[at]), Subproblem(
-        nodes.allowed[at].copy(),
-        nodes.potential[at].astype(np.float32),
-        [cuts[cut] for cut in used.tolist()],
-        nodes.dual[at, used],
-        nodes.share[at].astype(np.float32),
-        patience,
-    )
+    allowed, share = parent.allowed.copy(), np.zeros(len(parent.share), np.float32)
+    allowed[parent.allowed], share[parent.allowed] = nodes.allowed[at], nodes.share[at]
+    used, potential = np.flatnonzero(nodes.dual[at]), nodes.potential[at].astype(np.float32)
+    in_use = [cuts[cut] for cut in used.tolist()]
+    node = Subproblem(allowed, potential, in_use, nodes.dual[at, used], share, patience)
+    return float(nodes.bound[at]), node
