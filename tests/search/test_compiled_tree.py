@@ -56,7 +56,7 @@ def whole_seeds(seeds: list[Seed]) -> list[Seed]:
 
 
 def holders_of(state: SearchState, count: int, tuning: Tuning) -> list[CompiledTree]:
-    subtrees = Subtrees(state)
+    subtrees = Subtrees(state, state.cost)
     return [
         CompiledTree(subtrees, Means.new(state, seed, tuning), count > 1) for seed in range(count)
     ]
@@ -125,7 +125,7 @@ def test_a_point_that_a_stop_leaves_undecided_is_not_dropped(monkeypatch):
 
 def test_the_bound_is_the_least_of_all_waiting_and_taken_subtrees():
     state = poor_start(feasible(PLAIN)[0])
-    subtrees, cost = Subtrees(state), state.cost
+    subtrees, cost = Subtrees(state, state.cost), state.cost
     unit = cost * subtrees.form.scale / 10
     _, root = subtrees.take(0)
     assert subtrees.take(1) is None
@@ -144,7 +144,7 @@ def test_the_bound_is_the_least_of_all_waiting_and_taken_subtrees():
 
 def test_the_bound_never_passes_what_was_dropped():
     state = poor_start(feasible(PLAIN)[0])
-    subtrees = Subtrees(state)
+    subtrees = Subtrees(state, state.cost)
     subtrees.take(0)
     subtrees.report(0, 0.0, 0.7 * state.cost)
     subtrees.report(0, math.inf, state.cost)
@@ -154,7 +154,7 @@ def test_the_bound_never_passes_what_was_dropped():
 def test_a_new_tree_cannot_take_over_the_bound_of_one_that_is_gone():
     seed = feasible(PLAIN)[0]
     state = poor_start(seed)
-    subtrees, means = Subtrees(state), Means.new(state, 0, PLAIN_CUTS)
+    subtrees, means = Subtrees(state, state.cost), Means.new(state, 0, PLAIN_CUTS)
     CompiledTree(subtrees, means, True).step()
     subtrees.add(2 * state.cost * subtrees.form.scale, subtrees.form.bounds)
     CompiledTree(subtrees, means, True).step()

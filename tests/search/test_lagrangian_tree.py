@@ -77,7 +77,7 @@ def questions(family: str, seeds: range) -> list[tuple[Instance, Scenario, float
 
 
 def holders_of(state: SearchState, count: int) -> list[LagrangianTree]:
-    shared = Subproblems(state, Menu(state))
+    shared = Subproblems(state, Menu(state), state.cost)
     return [LagrangianTree(shared, Means.new(state, seed, EVERYTHING)) for seed in range(count)]
 
 
@@ -128,6 +128,23 @@ def test_the_root_charges_a_whole_line_where_an_lp_charges_a_sliver():
     (tree,) = holders_of(state, 1)
     tree.step()
     assert 19 < state.bound <= 20
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("price", [10, 1e30])
+def test_installed_capacity_does_not_spoil_the_first_bound(price):
+    """One unit crosses a link that has ample room, and then one that needs a line of 1e-12."""
+    catalog = Catalog(link_designs=(LinkEquipment("line", 2, 1e-12),))
+    dear = (LinkEquipment("dear", 2, price),)
+    links = (
+        Link("ab", "a", "b", designs=dear, installed_capacity=1.5, ignore_catalog=True),
+        Link("bc", "b", "c"),
+    )
+    demands = Demand("d", "a", "c", 1), Demand("e", "b", "c", 1)
+    state = new_state(Instance("", catalog, tuple(map(Node, "abc")), links, demands), NO_FAILURES)
+    shared = Subproblems(state, Menu(state), 3e-12)
+    LagrangianTree(shared, Means.new(state, 0, EVERYTHING)).step()
+    assert shared.bound == pytest.approx(1e-12, rel=0.05, abs=0)
 
 
 def test_it_is_not_run_where_its_options_or_its_routing_would_leave_designs_out():

@@ -24,8 +24,8 @@ _STANDSTILL = 1e-18
 """The squared length of a direction at which the mean of the solutions is a routing."""
 _FIRST_PACE, _MOST_PACE, _SPEED_UP = 0.11, 0.3, 1.08
 """A step's pace is its share of the length that would reach the target, were the bound linear."""
-_TARGET = 1.045
-"""Times the cutoff. Steps aimed at the cutoff itself would only ever approach it."""
+_OVERSHOOT = 0.045
+"""Of the target. Steps aimed at the cutoff itself would only ever approach it."""
 _WIDEST_GAP, _NARROWEST_GAP = 0.25, 0.02
 """Of the bound, and of the cutoff. A poor incumbent is no guide to the length of a step."""
 _TOLERATED_LOSS = 0.15
@@ -107,7 +107,7 @@ def ascend(
         for option, excess in enumerate(result.excess):
             node.allowed[option] &= not bound + excess >= cutoff
         length, agreement = _turn(ascent, node.share, manner, steps)
-        gap = min(cutoff - best, max(_WIDEST_GAP * best, _NARROWEST_GAP * cutoff))
+        gap = min(cutoff - best, max(_WIDEST_GAP * abs(best), _NARROWEST_GAP * cutoff))
         if steps == 1 or bound > best - _TOLERATED_LOSS * gap:
             _copy(trial, node.multipliers)
             here = bound
@@ -122,7 +122,8 @@ def ascend(
             before = best
         if length < _STANDSTILL:
             break
-        _move(ascent, node.multipliers, pace * (_TARGET * min(best + gap, cutoff) - here) / length)
+        target = min(best + gap, cutoff)
+        _move(ascent, node.multipliers, pace * (target + _OVERSHOOT * abs(target) - here) / length)
     return best, steps
 
 

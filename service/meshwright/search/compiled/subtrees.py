@@ -23,8 +23,7 @@ _MOST_VARIABLES = 600
 class Subtrees(Frontier[Floats]):
     """Each is given by its variables' lower and upper bounds."""
 
-    def __init__(self, state: SearchState) -> None:
-        reference = state.cost
+    def __init__(self, state: SearchState, reference: float) -> None:
         self.form = ChoiceForm(state.formulation, Objective(state.formulation, reference))
         super().__init__(state, COMPILED_TREE, reference, self.form.scale)
         self.gain, self.trials = np.zeros((2, 2 * len(self.form.lp.cost)))
@@ -50,5 +49,5 @@ class SharedSubtrees:
             cost, subtrees = self._state.cost, self._subtrees
             is_stale = subtrees is None or cost * _STALE_SCALE < subtrees.reference
             if self._is_wanted and is_stale and 0 < cost < math.inf:
-                self._subtrees = Subtrees(self._state)
+                self._subtrees = Subtrees(self._state, cost)
             return self._subtrees

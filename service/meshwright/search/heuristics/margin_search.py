@@ -23,7 +23,7 @@ _FEWEST_FREE, _MOST_FREE, _MOVES = 40, 110, 1000
 """So many links around a node may be lowered at a time."""
 FIRST_PASSES = 25
 """About what it takes before its first design, in passes over all paths."""
-_MOST_REPAIRS = 8
+_MOST_REPAIRS, _IDLE_WORK = 8, 10_000
 _AFTER_FIT, _AFTER_REPAIR, _AFTER_FAILURE = 0.75, 0.85, 1.05
 """What the margin is multiplied by. It falls too when nothing cheaper covers it."""
 
@@ -52,6 +52,8 @@ class MarginSearch:
             MarginCover(self._means, menu, self._random),
             RoutingDraft(state, self._random),
         )
+        while state.incumbent is None:
+            yield _IDLE_WORK
         while incumbent := state.incumbent:
             chosen = menu.covering(state.links.exact_capacity(incumbent.units))
             cover.base = menu.options.capacity[chosen]

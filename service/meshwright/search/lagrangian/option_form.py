@@ -14,6 +14,8 @@ from meshwright_pricing.graph.shortest_paths import distances
 from meshwright_pricing.lagrangian.relaxation import Relaxation
 from meshwright_pricing.support.arrays import Floats, Ints
 
+MOST_POTENTIAL = 1e30
+"""Waiting nodes keep theirs in single precision, and the kernel needs them finite."""
 _CUT_WEIGHT = 0.009
 """A cut's dual moves like the potentials of this share of the traffic."""
 
@@ -62,10 +64,14 @@ class OptionForm:
         return whole._replace(first=first, capacity=whole.capacity[kept], cost=whole.cost[kept])
 
     def first_potentials(self) -> Floats:
-        """Return each commodity's distances from its source, at each link's best rate."""
+        """Return each commodity's distances from its source, at each link's best rate.
+
+        That is 0 where some capacity is free, or the link's earnings would take the bound below 0.
+        """
         graph, relaxation = self._problem.network.graph, self.relaxation
         nodes, channels = len(graph.first) - 1, relaxation.forward.shape[1]
-        rate = relaxation.rate + best_rates(self._links) * (self.scale / channels)
+        equipment = best_rates(self._links) * (self._links.installed == 0)
+        rate = np.minimum(relaxation.rate + equipment * (self.scale / channels), MOST_POTENTIAL)
         sources, row = np.unique(relaxation.source, return_inverse=True)
         weight, every = np.repeat(rate, 2), np.arange(nodes)
         distance = np.array([distances(graph, weight, 0 * every + at, every) for at in sources])

@@ -8,7 +8,7 @@ import numpy as np
 from meshwright.accounting import work
 from meshwright.search.frontier import Frontier
 from meshwright.search.heuristics.options import Menu
-from meshwright.search.lagrangian.option_form import OptionCut, OptionForm
+from meshwright.search.lagrangian.option_form import MOST_POTENTIAL, OptionCut, OptionForm
 from meshwright.search.lazy_check import LazyCheck
 from meshwright.search.means import Means
 from meshwright.search.scip.tree import first_effort
@@ -47,8 +47,7 @@ class Subproblem:
 class Subproblems(Frontier[Subproblem]):
     """What the threads share."""
 
-    def __init__(self, state: SearchState, menu: Menu) -> None:
-        reference = state.cost
+    def __init__(self, state: SearchState, menu: Menu, reference: float) -> None:
         self.form = form = OptionForm(state, menu, reference)
         super().__init__(state, LAGRANGIAN_TREE, reference, form.scale)
         options, potential = len(form.relaxation.cost), form.first_potentials()
@@ -147,7 +146,8 @@ def _lifted(
     """Copy a node off the stack, with the cuts that it uses."""
     allowed, share = parent.allowed.copy(), np.zeros(len(parent.share), np.float32)
     allowed[parent.allowed], share[parent.allowed] = nodes.allowed[at], nodes.share[at]
-    used, potential = np.flatnonzero(nodes.dual[at]), nodes.potential[at].astype(np.float32)
+    potential = nodes.potential[at].clip(-MOST_POTENTIAL, MOST_POTENTIAL).astype(np.float32)
+    used = np.flatnonzero(nodes.dual[at])
     in_use = [cuts[cut] for cut in used.tolist()]
     node = Subproblem(allowed, potential, in_use, nodes.dual[at, used], share, patience)
     return float(nodes.bound[at]), node

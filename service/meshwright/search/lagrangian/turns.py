@@ -48,8 +48,12 @@ class LagrangianRace:
     def subproblems(self) -> Subproblems | None:
         """Return the open nodes, if the tree runs."""
         with self._lock:
-            if self._menu and self._subproblems is None and 0 < self._state.cost < math.inf:
-                self._subproblems = Subproblems(self._state, self._menu)
+            if (
+                self._menu
+                and self._subproblems is None
+                and 0 < (cost := self._state.cost) < math.inf
+            ):
+                self._subproblems = Subproblems(self._state, self._menu, cost)
             return self._subproblems
 
     @property
