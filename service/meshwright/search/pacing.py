@@ -26,8 +26,6 @@ _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
 _FIRST_REVIEW, _DESIGN_LEAD = 2_000_000, 3.0
 """SCIP's thread does so too while the cost falls this many times as fast as the bound rises."""
-_LEADING_BIAS = 2
-"""The bias while the Lagrangian tree leads, which needs good designs to drop nodes."""
 _BACKLOG_SHARE, _BOTTLENECK_SHARE = 0.3, 2.0
 """The backlog's work for each unit of the trees'; the second while it holds the bound back."""
 _IDLE_WORK, _IDLE_SECONDS = 5000, 0.002
@@ -90,7 +88,7 @@ class Pacing:
         """Work without SCIP until the clock stops; mostly on designs, if the tree lags."""
         while not self._state.clock.stopped:
             if self._lagrangian.leads and (spent := self._lagrangian.step()):
-                self._heuristics.keep_up(_LEADING_BIAS * spent)
+                self._heuristics.keep_up(spent)
                 continue
             subtrees = self._shared.get()
             spent = self._step(subtrees) if subtrees is not None else 0

@@ -79,6 +79,7 @@ class Scheduler:
             due = share * self._tree_work + 1.5 * self._work_at_success
             most = min(self._tree_work / _SHORT_SEARCH, _LARGEST_SHARE) * self._tree_work
             ready = [each for each in self._heuristics if each.delay <= self._tree_work]
+            due += sum(each.head_start for each in ready)
             if not ready or self._work >= _HEAD_START + min(due, most):
                 break
             cost, chosen = state.cost, min(ready, key=lambda each: each.debt)

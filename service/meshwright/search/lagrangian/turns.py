@@ -13,7 +13,7 @@ _MOST_POTENTIALS = 1_500_000
 """Nodes times commodities. Every step moves them all, and every open node keeps them."""
 _DELAY = 50_000
 """The easiest solves are over before that."""
-_SHARE_ON_TRIAL, _SHARE_BEHIND, _SHARE_AHEAD, _SHARE_STRONGER = 0.7, 0.02, 0.15, 6.0
+_SHARE_ON_TRIAL, _SHARE_BEHIND, _SHARE_AHEAD, _SHARE_STRONGER = 0.7, 0.02, 0.15, 15.0
 """Its work for each unit of all other work."""
 _TRIAL_WORK = 400_000
 """By then the LPs have most of their root bound."""
