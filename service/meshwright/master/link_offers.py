@@ -69,6 +69,12 @@ class LinkOffers:
             self._by_link, (Kind.LINEAR, Kind.SETUP, Kind.PEAK, Kind.UP)
         )
         self.layout, self.usable = self._laid_out(sizes)
+        self.price_lists = {
+            int(self.link[at]): each.price_list
+            for at, each in enumerate(variables)
+            if each.price_list
+        }
+        """By link, those that are searched as their first designs and a count."""
         is_first = np.arange(len(variables)) == self.layout.first[self.link]
         self.follows_level: Flags = self.is_of(Kind.LEVEL) & ~is_first
         self._item_capacity = self.layout.capacity * self.is_item
@@ -157,6 +163,9 @@ class LinkOffers:
                     design = variable.item.id
                 elif count:
                     modules[variable.item.id] = int(count)
+            if price_list := self.price_lists.get(index):
+                *levels, steps = units[self.items_of(index)].tolist()
+                design, modules = price_list.joined(round(sum(levels)), round(steps)), {}
             choices.append(LinkChoice(link.id, design, modules, capacity, linear))
         size = len(links)
         return [tuple(choices[at * size : (at + 1) * size]) for at in range(self._horizon.periods)]
@@ -173,6 +182,10 @@ class LinkOffers:
             if choice is None:
                 continue
             levels = range(self.layout.first[index], self.layout.first_module[index])
+            if price_list := self.price_lists.get(index):
+                taken, units[levels.stop] = price_list.split(choice.design)
+                units[levels[:taken]] = 1
+                continue
             items = [self.variables[level].item for level in levels]
             for design in instance.link_offers(link)[0]:
                 if design.id == choice.design:

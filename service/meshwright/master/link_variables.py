@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from meshwright.master.horizon import Horizon
+from meshwright.master.price_lists import RepeatingList, repeating_list
 from meshwright.model.equipment import LinkChoice
 from meshwright.model.instance import Link, LinkEquipment
 from meshwright.model.scenario import Routing
@@ -43,6 +44,8 @@ class Variable:
     owned: float = 0.0
     port: tuple[str, str] | None = None
     """The node and the type of a PORT."""
+    price_list: RepeatingList | None = None
+    """Where a MODULE is no module, but counts the steps of a list of designs."""
 
     @property
     def price_now(self) -> float:
@@ -76,9 +79,15 @@ def link_variables(
         for each in modules
     ]
     is_ecmp = horizon.scenario.routing is Routing.ECMP
-    if is_plain and not is_ecmp:
+    is_simple = is_plain and is_alone and not (is_ecmp or horizon.narrowing)
+    has_only_designs = not (modules or has_linear or link.setup_cost or owned.design)
+    pattern = is_simple and has_only_designs and repeating_list(link, [v.item for v in levels])
+    if is_plain and not (is_ecmp or pattern):
         levels = _undominated(levels, most_load, is_alone)
-    if horizon.narrowing:
+    if pattern:
+        levels, step = levels[: pattern.first], levels[pattern.period - 1]
+        counts = [replace(step, kind=Kind.MODULE, most=pattern.most_steps, price_list=pattern)]
+    elif horizon.narrowing:
         most = horizon.narrowing.modules[link.id]
         counts = [replace(each, most=min(each.most, most[each.item.id])) for each in counts]
     elif is_plain and is_alone:

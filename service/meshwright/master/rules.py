@@ -77,6 +77,10 @@ class _Rules:
         has_linear = links.linear[link] >= 0
         if links.must_buy[link] and not has_linear:
             draft.at_most({}, dict.fromkeys(lowest, 1.0), -1.0)
+        if price_list := links.price_lists.get(link):
+            # Or the step would be on offer twice, as a design and as a count.
+            last_step = {items[price_list.period - 1]: float(price_list.most_steps)}
+            draft.at_most(last_step, {items[-1]: 1.0})
         if setup >= 0:
             draft.lower[setup] = float(links.must_buy[link])
             self._only_if(lowest, setup)

@@ -122,6 +122,11 @@ class Menu:
             np.rint(self._links.most[items] / self._piece[items]).astype(np.int64)[levels:].tolist()
         )
         must_buy = bool(self._links.must_buy[link] and items.stop > items.start)
+        if price_list := self._links.price_lists.get(link):
+            names = ["", *(each.id for each in price_list.designs)][must_buy:]
+            taken, steps = np.array([price_list.split(name) for name in names]).T
+            designs = np.eye(levels + 1, levels, -1, np.int64)[taken]
+            return self._frontier(link, np.column_stack([designs, steps]), ceiling)
         if (levels + 1) * math.prod(count + 1 for count in most) <= _LISTED_MIXES:
             return self._frontier(link, _all_mixes(levels, tuple(most))[must_buy:], ceiling)
         self.is_complete, size = False, levels + len(most)
