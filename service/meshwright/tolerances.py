@@ -44,7 +44,7 @@ SETTLED_NODE = 5e-7
 """A node whose integer point comes this near to the incumbent's cost is not searched further."""
 
 TIED_NODE = 5e-8
-"""The compiled tree drops a node this near the incumbent, or ties would be listed one by one."""
+"""Our own trees drop a node this near the incumbent, or ties would be listed one by one."""
 
 BETTER_DESIGN = 1e-12
 """A design must be cheaper by more than rounding error to replace the incumbent."""

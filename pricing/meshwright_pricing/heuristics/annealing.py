@@ -6,6 +6,7 @@ import numpy as np
 
 from meshwright_pricing.graph.network import Graph
 from meshwright_pricing.heuristics.capacity_options import CapacityOptions, option_for
+from meshwright_pricing.heuristics.chance import pick
 from meshwright_pricing.heuristics.node_fitting import Hardware, fit_node
 from meshwright_pricing.support.arrays import Flags, Floats, FloatTable, Ints, IntTable
 from meshwright_pricing.support.compiling import kernel, routine
@@ -149,11 +150,6 @@ def anneal(costs: OptionCosts, weight: FloatTable, best: Ints, cooling: Cooling)
 
 
 @routine
-def _pick(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@routine
 def _set(options: CapacityOptions, search: _Search, link: int, option: int) -> None:
     change = options.capacity[option] - options.capacity[search.option[link]]
     add_scaled(search.slack, change, search.weight[link], len(search.slack))
@@ -162,21 +158,21 @@ def _set(options: CapacityOptions, search: _Search, link: int, option: int) -> N
 
 @routine
 def _shift(options: CapacityOptions, search: _Search) -> int:
-    link, luck = _pick(len(search.option)), np.random.random()
+    link, luck = pick(len(search.option)), np.random.random()
     for _ in range(3):
         if luck < 0.75 and search.option[link] == options.first[link]:
-            link = _pick(len(search.option))
+            link = pick(len(search.option))
     option, lowest, highest = search.option[link], options.first[link], options.first[link + 1] - 1
     if option > lowest and luck < 0.75:
         target = (
-            option - 1 if luck < 0.5 else lowest if luck < 0.62 else lowest + _pick(option - lowest)
+            option - 1 if luck < 0.5 else lowest if luck < 0.62 else lowest + pick(option - lowest)
         )
     elif luck < 0.88:
         target = min(option + 1, highest)
     else:
         # As large as some other link, which it may then replace.
         target = option_for(
-            options, link, options.capacity[search.option[_pick(len(search.option))]]
+            options, link, options.capacity[search.option[pick(len(search.option))]]
         )
     _set(options, search, link, target)
     return link
@@ -243,7 +239,7 @@ def _repair(costs: OptionCosts, search: _Search, frozen: int, noise: float) -> b
 def _lower(costs: OptionCosts, search: _Search, last: int) -> None:
     """Lower every link as far as the rows allow, from a random one on, and `last` at the end."""
     options, slack, links = costs.options, search.slack, len(search.option)
-    offset, direction = _pick(links), 1 if np.random.random() < 0.5 else links - 1
+    offset, direction = pick(links), 1 if np.random.random() < 0.5 else links - 1
     for step in range(links + (last >= 0)):
         link = (offset + step * direction) % links if step < links else last
         if link == last and step < links:

@@ -13,6 +13,7 @@ from meshwright_pricing.graph.flows import STATE, Flows, path_at
 from meshwright_pricing.graph.network import Network
 from meshwright_pricing.graph.shortest_paths import new_tree
 from meshwright_pricing.heuristics.capacity_options import option_for
+from meshwright_pricing.heuristics.chance import pick
 from meshwright_pricing.heuristics.insertion import (
     OUT_OF_ROOM,
     PLACED,
@@ -130,11 +131,6 @@ def _charged(occupancy: Occupancy) -> float:
 
 
 @routine
-def _pick(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@routine
 def _shift(builder: Builder, first: int, end: int, sign: float) -> None:
     """Put paths on the loads, or take them off."""
     network, occupancy, flows = builder.network, builder.occupancy, builder.flows
@@ -178,13 +174,13 @@ def _recreate(builder: Builder, run: Run, chosen: Ints, first_new: Ints, allowed
 def _ruin(builder: Builder, span: IntTable, chosen: Ints, is_chosen: Flags) -> int:
     """Pick a move, steer the insertions that way, and take its commodities off; return how many."""
     graph, options, occupancy = builder.network.graph, builder.charges.options, builder.occupancy
-    link, luck, count = _pick(len(occupancy.charged)), np.random.random(), 0
+    link, luck, count = pick(len(occupancy.charged)), np.random.random(), 0
     is_lowering = luck < _LOWER + _CLOSE
     for _ in range(len(occupancy.charged)):
         option = option_for(options, link, occupancy.link_peak[link] - 1e-13)
         if option > options.first[link] or not is_lowering:
             break
-        link = _pick(len(occupancy.charged))
+        link = pick(len(occupancy.charged))
     if is_lowering:
         lower = max(option - 1, options.first[link]) if luck < _LOWER else options.first[link]
         steer(occupancy, link, options.capacity[lower], 1.0)
@@ -192,8 +188,8 @@ def _ruin(builder: Builder, span: IntTable, chosen: Ints, is_chosen: Flags) -> i
     elif luck < _LOWER + _CLOSE + _RAISE:
         steer(occupancy, link, options.capacity[min(option + 1, options.first[link + 1] - 1)], -1.0)
     # Bystanders pass one of the link's ends. A link that is raised needs many to fill it.
-    wanted = count + _pick(_MOST_BYSTANDERS * (1 if is_lowering else 4)) + (not is_lowering)
-    start, stride = _pick(len(span)), _stride(len(span))
+    wanted = count + pick(_MOST_BYSTANDERS * (1 if is_lowering else 4)) + (not is_lowering)
+    start, stride = pick(len(span)), _stride(len(span))
     for place in range(len(span)):
         commodity = (start + place * stride) % len(span)
         if count >= wanted:
@@ -210,7 +206,7 @@ def _ruin(builder: Builder, span: IntTable, chosen: Ints, is_chosen: Flags) -> i
             _shift(builder, span[commodity, 0], span[commodity, 1], -1.0)
             chosen[count], count = commodity, count + 1
     for place in range(count):
-        other = _pick(place + 1)
+        other = pick(place + 1)
         is_chosen[chosen[place]] = False
         chosen[place], chosen[other] = chosen[other], chosen[place]
     return count
@@ -221,7 +217,7 @@ def _stride(count: int) -> int:
     """Return a step that visits all of so many places, in an order that looks random."""
     stride, divisor = 1, 0
     while divisor != 1:
-        stride = 1 + _pick(count)
+        stride = 1 + pick(count)
         divisor, rest = count, stride
         while rest:
             divisor, rest = rest, divisor % rest
@@ -234,7 +230,7 @@ def _take_users(
 ) -> int:
     """Take off commodities that load the link where it passes the limit, until it does not."""
     graph, occupancy, flows, count = builder.network.graph, builder.occupancy, builder.flows, 0
-    start, stride, limit = _pick(len(span)), _stride(len(span)), limit + 1e-13
+    start, stride, limit = pick(len(span)), _stride(len(span)), limit + 1e-13
     for place in range(len(span)):
         commodity, is_user = (start + place * stride) % len(span), False
         for index in range(span[commodity, 0], span[commodity, 1]):

@@ -1,4 +1,4 @@
-"""The master as plain data, which both trees read. Routing enters later, as cuts."""
+"""The master as plain data, which the trees read. Routing enters later, as cuts."""
 
 from dataclasses import dataclass, field
 
