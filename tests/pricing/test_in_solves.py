@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import product
 from unittest import mock
 
 import numba
@@ -20,6 +21,8 @@ from meshwright.model.scenario import Limits, Restoration, Routing, Scenario
 from meshwright.planning.plan import Knowledge, plan_with
 from meshwright.routing.graph import graph_of
 from meshwright.routing.split import working_program
+from meshwright.search import run
+from meshwright.search.lagrangian import turns
 from meshwright_pricing.graph.shortest_paths import distances
 from meshwright_pricing.signatures import all_kernels, signature
 from tests.oracle.families import FAMILIES
@@ -36,6 +39,12 @@ def solve_with_every_feature() -> None:
     # As it is, only a large program sheds columns.
     with mock.patch.multiple(working_program, _SPARE_COLUMNS=0, _IDLE_ROUNDS_OF_ROUTES=0):
         plan_with(mesh, Scenario(), Limits(gap=0.1, threads=1), None, Knowledge())
+    # Small solves are over before these parts begin.
+    with mock.patch.object(turns, "_DELAY", 0), mock.patch.object(run, "_MARGIN_DELAY", 0):
+        for instance, concept in product([mesh, replace(mesh, directed=True)], ["none", "path"]):
+            plan_with(
+                instance, Scenario(Restoration(concept)), Limits(threads=1), None, Knowledge()
+            )
     # Only an evaluation asks what overloaded routers deliver. Its warm-up would load every kernel.
     routers = Scenario(Restoration.RESERVATION, routing=Routing.ECMP)
     design = plan_with(mesh, routers, Limits(gap=1.0, threads=1), None, Knowledge())

@@ -22,7 +22,7 @@ capacity to these powers. Pseudo-costs do worse: a child's gain is partly its pa
 class OpenNodes(NamedTuple):
     """A stack of nodes. One that has not been bounded yet has the fields of its parent."""
 
-    count: Ints  # one number
+    used: Ints  # one number
     bound: Floats
     allowed: FlagTable
     potential: FloatCube
@@ -46,8 +46,8 @@ def plunge(
     single design, which the caller must settle; the steps taken; and the nodes that were bounded.
     """
     ascent, steps, bounded = new_ascent(relaxation, cuts, nodes.potential.shape[1]), 0, 0
-    while 0 < nodes.count[0] < len(nodes.bound) and steps <= budget and not stop[0]:
-        at = nodes.count[0] - 1
+    while 0 < nodes.used[0] < len(nodes.bound) and steps <= budget and not stop[0]:
+        at = nodes.used[0] - 1
         node = Node(
             nodes.allowed[at], Multipliers(nodes.potential[at], nodes.dual[at]), nodes.share[at]
         )
@@ -57,7 +57,7 @@ def plunge(
             bound, steps, bounded = max(bound, found), steps + taken, bounded + 1
         nodes.bound[at] = bound
         if bound >= cutoff:
-            nodes.count[0] = at
+            nodes.used[0] = at
             continue
         option, up = _choose(relaxation, node)
         if option < 0:
@@ -115,7 +115,7 @@ def _step(amount: float, amount_below: float, total: float, below: float) -> flo
 @routine
 def _branch(relaxation: Relaxation, nodes: OpenNodes, option: int, up: float) -> None:
     """Replace the last node by its children, the one with the larger share on top."""
-    at, link, size = nodes.count[0] - 1, 0, len(relaxation.cost)
+    at, link, size = nodes.used[0] - 1, 0, len(relaxation.cost)
     while relaxation.first[link + 1] <= option:
         link += 1
     for node in range(nodes.potential.shape[1]):
@@ -128,4 +128,4 @@ def _branch(relaxation: Relaxation, nodes: OpenNodes, option: int, up: float) ->
         is_up = (up > 0.5) == (child > at)
         for other in range(relaxation.first[link], relaxation.first[link + 1]):
             nodes.allowed[child, other] &= (other >= option) == is_up
-    nodes.bound[at + 1], nodes.count[0] = nodes.bound[at], at + 2
+    nodes.bound[at + 1], nodes.used[0] = nodes.bound[at], at + 2

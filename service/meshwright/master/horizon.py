@@ -29,7 +29,7 @@ class Horizon:
         first = self.problems[0]
         self.instance, self.scenario = first.instance, first.scenario
         self.existing = self.scenario.existing or Equipment()
-        self.narrowing = within and Narrowing(self.instance, within, self.existing)
+        self.narrowing = Narrowing(self.instance, within, self.existing) if within else None
         if self.narrowing:
             self.instance = self.narrowing.instance
         self.periods, self.nodes = len(problems), len(self.instance.nodes)

@@ -139,7 +139,7 @@ def _with_owned(state: SearchState, best: Incumbent) -> Incumbent:
 
 def _delivery_seconds(best: Incumbent) -> float:
     paths, arcs = np.sum([flows.used for flows in best.routing.flows], axis=0).tolist()
-    return max(0.0, paths * _SECONDS_PER_PATH + arcs * _SECONDS_PER_ARC - 0.2)
+    return max(0.0, float(paths * _SECONDS_PER_PATH + arcs * _SECONDS_PER_ARC) - 0.2)
 
 
 def _usable(state: SearchState, best: Incumbent) -> Floats:

@@ -48,7 +48,7 @@ def warm_up(on_progress: OnProgress | None = None) -> None:
 
 @functools.cache
 def _kernels() -> dict[str, Any]:
-    return {kernel.__name__: kernel for kernel in all_kernels()}
+    return {kernel.py_func.__name__: kernel for kernel in all_kernels()}
 
 
 def _marker(name: str) -> Path:

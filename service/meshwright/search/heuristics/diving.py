@@ -29,7 +29,7 @@ _FEW_OPTIONS = 1.5
 _LEAST_EXPLAINED = 0.6
 """Nor unless prices by the unit come to this share of what the incumbent's options cost."""
 _MANY_OPTIONS, _FIRST_PASSES = 4, 400
-"""With so many, one LP is likely to beat all else. It takes about so many passes of construction."""
+"""With so many, one LP is likely to beat all else. It takes about so many passes over all paths."""
 
 
 class Diving:

@@ -30,7 +30,7 @@ from meshwright_pricing.support.arrays import NORMAL, Flags, Floats, Ints
 class Moves(NamedTuple):
     """So many moves of ruin and recreate at this heat. `on_cheaper` follows each that undercuts."""
 
-    count: int = 0
+    number: int = 0
     heat: float = 0.0
     cost_to_beat: Callable[[], float] = lambda: 0.0
     on_cheaper: Callable[[], None] = lambda: None
@@ -79,7 +79,7 @@ class RoutingDraft:
             run = Run(
                 order,
                 forced,
-                moves.count,
+                moves.number,
                 moves.heat,
                 moves.cost_to_beat(),
                 seed,
@@ -98,7 +98,7 @@ class RoutingDraft:
         if charges.steepness:
             self._work += work.balancing(paths, links)
         else:
-            self._work += work.construction(paths, moves.count, self._flows.used[1], links)
+            self._work += work.construction(paths, moves.number, self._flows.used[1], links)
         return outcome == DONE
 
     @property

@@ -10,8 +10,10 @@ from meshwright.search.state import SearchState
 _HEAD_START = 20_000
 _MOST_DISFAVOUR = 8.0
 """A heuristic's work counts against it as many times as the best one gains more for its work."""
-_MEMORY = 0.3
+_MEMORY = 0.15
 """What it gained is mostly forgotten once it has worked this share as long again."""
+_HOPED_GAIN = 0.01
+"""Each is credited with this share of the cost, for as much work as all have done."""
 _SUCCESS = 0.02
 """Better designs count as a success once they have closed this share of the gap."""
 _FIRST_SHARE, _LAST_SHARE, _LONG_SEARCH = 0.1, 0.5, 4e8
@@ -41,15 +43,15 @@ class Heuristic:
         """By what share it has lately lowered the cost, for each unit of work."""
         return self.recent_gain / self.recent_work
 
-    def book(self, work: int, gain: float, best_rate: float) -> None:
+    def book(self, work: int, gain: float, best_rate: float, hoped_rate: float) -> None:
         """Count a step."""
         kept = math.exp(-work / (_MEMORY * self.meter.charged + _HEAD_START))
         self.recent_gain = kept * self.recent_gain + gain
         self.recent_work = kept * self.recent_work + work
-        lag = best_rate / self.rate if self.rate else math.inf
         self.head_start *= not gain
         if self.meter.charged > self.head_start:
-            self.debt += work * (min(max(lag, 1.0), _MOST_DISFAVOUR) if best_rate else 1.0)
+            lag = (best_rate + hoped_rate) / (self.rate + hoped_rate)
+            self.debt += work * min(max(lag, 1.0), _MOST_DISFAVOUR)
 
     def step(self) -> int | None:
         """Take the next step, and return what it is charged; None if there is none."""
@@ -92,7 +94,8 @@ class Scheduler:
                 continue
             self._work += work
             fall = 1 - state.cost / cost if state.cost < cost else 0.0
-            chosen.book(work, fall, max(each.rate for each in ready))
+            best_rate = max(each.rate for each in ready)
+            chosen.book(work, fall, best_rate, _HOPED_GAIN / (self._work + _HEAD_START))
             gain = self._cost_at_success - state.cost
             if state.cost < cost and gain >= _SUCCESS * (state.cost - state.bound):
                 self._work_at_success, self._cost_at_success = self._work, state.cost

@@ -75,7 +75,7 @@ class OptionForm:
         sources, row = np.unique(relaxation.source, return_inverse=True)
         weight, every = np.repeat(rate, 2), np.arange(nodes)
         distance = np.array([distances(graph, weight, 0 * every + at, every) for at in sources])
-        return np.minimum(distance[row].T, distance[row, relaxation.target])
+        return np.array(np.minimum(distance[row].T, distance[row, relaxation.target]))
 
     def dualised(self, cut: Cut, share: Floats) -> OptionCut | None:
         """Write a cut of this point on the options, unless it is one on the capacity in use."""

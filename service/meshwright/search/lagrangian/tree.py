@@ -53,7 +53,7 @@ class Subproblems(Frontier[Subproblem]):
         options, potential = len(form.relaxation.cost), form.first_potentials()
         self.shape = potential.shape
         self.root_bound: float | None = None
-        self.most_waiting = _WAITING_BYTES // (4 * potential.size + 5 * options + 1000)
+        self.most_waiting = _WAITING_BYTES // (4 * potential.size + 9 * options + 1000)
         allowed, share = np.ones(options, np.bool_), np.zeros(options)
         self.add(0.0, Subproblem(allowed, potential, [], np.zeros(0), share, _ROOT_PATIENCE))
 
@@ -108,7 +108,7 @@ class LagrangianTree:
             patience -= 1
         if node.patience and not patience:
             self.subproblems.root_bound = float(nodes.bound[0]) / self._form.scale
-        self._own += [_lifted(nodes, at, node, cuts, patience) for at in range(nodes.count[0])]
+        self._own += [_lifted(nodes, at, node, cuts, patience) for at in range(nodes.used[0])]
         if is_single:
             floor = min(floor, self._settle(*self._own.pop()))
         return 10 * work.CALL + steps * each_step, floor
@@ -136,7 +136,7 @@ class LagrangianTree:
 
     def _settle(self, bound: float, node: Subproblem) -> float:
         """Examine a node's only design, and return the least that it may cost."""
-        units = self._form.master_values(1.0 * node.allowed)
+        units = self._form.master_values(node.allowed.astype(np.float64))
         return max(self._check.least_cost(units), bound / self._form.scale)
 
 
@@ -144,7 +144,7 @@ def _lifted(
     nodes: OpenNodes, at: int, parent: Subproblem, cuts: list[OptionCut], patience: int
 ) -> tuple[float, Subproblem]:
     """Copy a node off the stack, with the cuts that it uses."""
-    allowed, share = parent.allowed.copy(), np.zeros(len(parent.share), np.float32)
+    allowed, share = parent.allowed.copy(), np.zeros(len(parent.share))
     allowed[parent.allowed], share[parent.allowed] = nodes.allowed[at], nodes.share[at]
     potential = nodes.potential[at].clip(-MOST_POTENTIAL, MOST_POTENTIAL).astype(np.float32)
     used = np.flatnonzero(nodes.dual[at])
