@@ -29,7 +29,7 @@ START, LARGEST = "given start", "largest equipment"
 """Names in the statistics."""
 _FIRST_TOPOLOGIES = 300_000
 """The work of the topology search before any LP."""
-_MARGIN_DELAY, _DIVING_DELAY = 100_000, 200_000
+_MARGIN_DELAY, _DIVING_DELAY = 600_000, 200_000
 """Most small solves are over before that."""
 _LEAST_DELAY, _DELAY_PER_LINK_PAIR = 2_000_000, 800
 """Neighbourhoods wait: a short search gains nothing from them, and a large one needs its root."""
