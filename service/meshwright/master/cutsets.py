@@ -71,10 +71,15 @@ class CutsetSearch:
             known=np.zeros(1 << (20 if nodes > 10 else 14), np.int64),
         )
 
-    def run(self, point: Floats, coverage: float, rounds: int, rows: Rows) -> int:
+    def seeds(self, rounds: int) -> Ints:
+        """Return as many random nodes as a search can afford, once for each round."""
+        nodes = len(self._tables.demand)
+        chosen = self._random.permutation(nodes)
+        return np.tile(chosen[: _SEARCH_EFFORT // nodes**2 + 1], rounds)
+
+    def run(self, point: Floats, coverage: float, seeds: Ints, rows: Rows) -> int:
         """Append rows that the point covers less than so many times; return the work."""
         nodes, begin = len(self._tables.demand), rows.start[rows.used[0]]
-        seeds = np.tile(self._random.permutation(nodes)[: _SEARCH_EFFORT // nodes**2 + 1], rounds)
         wanted = Wanted(mixtures(self._layout, point), coverage, rows)
         search_cutsets(
             self._network, self._tables, wanted, seeds, _NOISE, int(self._random.integers(2**31))

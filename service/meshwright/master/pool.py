@@ -64,15 +64,21 @@ class RowPool:
         self._shared.extend(rows)
         return self._take({id(row) for row in rows})
 
-    def search(self, point: Floats, coverage: float, rounds: int = 1) -> Ints:
-        """Add the rows of cutsets that the point covers less than so many times; return them."""
+    def search(
+        self, point: Floats, coverage: float, rounds: int = 1, seeds: Ints | None = None
+    ) -> Ints:
+        """Add the rows of cutsets that the point covers less than so many times; return them.
+
+        They are grown from these nodes, or else in so many rounds from random ones.
+        """
         first = len(self)
         for search in self._searches:
             eagerness = min(1.0, (_AMPLE_ROWS / max(len(self), 1)) ** 2)
             room = max(round(_MOST_NEW_ROWS * eagerness), _FEWEST_NEW_ROWS)
             self._reserve(room, _ENTRIES_IN_A_ROW * (room + self._links.count))
             rows = self.rows._replace(need=self.rows.need[: len(self) + room])
-            self.work += search.run(point, 1 + (coverage - 1) * eagerness, rounds, rows)
+            starts = search.seeds(rounds) if seeds is None else seeds
+            self.work += search.run(point, 1 + (coverage - 1) * eagerness, starts, rows)
         return np.arange(first, len(self))
 
     def coverage(self, point: Floats, chosen: Ints | None = None) -> Floats:

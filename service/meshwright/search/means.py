@@ -42,10 +42,12 @@ class Means:
         """What the pool and the router have done so far."""
         return self.pool.work + self.router.work
 
-    def find_cutsets(self, point: Floats, coverage: float, rounds: int = 1) -> Ints:
+    def find_cutsets(
+        self, point: Floats, coverage: float, rounds: int = 1, seeds: Ints | None = None
+    ) -> Ints:
         """Add the rows of cutsets that the point covers less than so many times; return them."""
         with self.state.clock.phase(CUTSETS):
-            found = self.pool.search(point, coverage, rounds)
+            found = self.pool.search(point, coverage, rounds, seeds)
         self.state.clock.statistics.count(CUTSETS, len(found))
         return found
 

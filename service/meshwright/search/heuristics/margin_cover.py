@@ -20,7 +20,7 @@ _FIRST_MARGIN = 0.2
 _WORKING_ROWS, _NEW_ROWS, _MOST_LESSONS = 1200, 100, 40
 _MOST_ROWS = 30_000
 """A larger pool is mostly of designs long left, and is quicker to learn anew than to search."""
-_MOST_WORK = 200_000
+_MOST_WORK, _SEEDS_AT_ONCE = 200_000, 12
 _MET = 1 - 1e-9
 
 
@@ -58,11 +58,13 @@ class MarginCover:
         options, before = self._menu.options, self.work
         floors = floor_rows(options.capacity[chosen], is_held)
         heat = 0.2 * self._random.random() * options.cost[chosen].mean()
+        start = options.capacity[chosen] if is_held.any() else self.base
+        self._means.find_cutsets(self._menu.units(chosen) / (1 + self.margin), 1.0)
         working = np.sort(lowest(self._slack(chosen), _WORKING_ROWS))
         while True:
             cost = self._anneal(chosen, working, floors, moves, heat)
             is_cheaper = cost < min(cost_to_beat, self._costs.misfit)
-            slack = self._slack(chosen) if is_cheaper else np.zeros(0)
+            slack = self._searched_slack(chosen, start) if is_cheaper else np.zeros(0)
             self._other_work += 2 * work.CALL
             yield self.work - before
             violated, before = np.flatnonzero(slack < _MET), self.work
@@ -76,11 +78,23 @@ class MarginCover:
     def _wanted(self, coverage_of_base: Floats) -> Floats:
         return coverage_of_base.clip(1.0, 1 + self.margin)
 
+    def _searched_slack(self, chosen: Ints, start: Floats) -> Floats:
+        """Search from the ends of the links that have fallen, until some cutset lacks the margin."""
+        has_fallen = self._menu.options.capacity[chosen] < start
+        seeds = np.tile(
+            self._random.permutation(np.unique(self._state.horizon.ends[has_fallen])), 2
+        )
+        point, slack = self._menu.units(chosen) / (1 + self.margin), self._slack(chosen)
+        while len(seeds) and slack.min(initial=1.0) >= _MET:
+            if len(self._means.find_cutsets(point, 1.0, seeds=seeds[:_SEEDS_AT_ONCE])):
+                slack = self._slack(chosen)
+            seeds = seeds[_SEEDS_AT_ONCE:]
+        return slack
+
     def _slack(self, chosen: Ints) -> Floats:
-        """Add cutsets that lack the margin; return each row's coverage over what is wanted."""
+        """Return each row's coverage over what is wanted."""
         pool, has_peak = self._means.pool, self._state.links.peak >= 0
         pool.take_shared()
-        self._means.find_cutsets(self._menu.units(chosen) / (1 + self.margin), 1.0)
         coverage, of_base = (
             pool.slack(np.append(capacity, capacity[has_peak]))
             for capacity in (self._menu.options.capacity[chosen], self.base)

@@ -24,7 +24,7 @@ from meshwright_pricing.support.arrays import Flags, Floats
 LAGRANGIAN_TREE = "Lagrangian tree"
 """Its name in the statistics."""
 _STACK_BYTES, _MOST_DEPTH, _WAITING_BYTES = 10**8, 64, 3 * 10**8
-_PLUNGE_WORK, _FEWEST_STEPS = 6_000, 120
+_PLUNGE_WORK, _FEWEST_STEPS = 8_000, 160
 _ROOT_PATIENCE, _LITTLE_GAIN = 3, 0.01
 """Branching starts after this many rounds of cuts have each closed less than this of the gap."""
 _TRACE = 1e-3
