@@ -1,5 +1,6 @@
 """How a thread divides its work among SCIP, the other trees, the backlog and the heuristics."""
 
+import math
 import time
 
 from meshwright.accounting.work import Meter
@@ -11,16 +12,16 @@ from meshwright.search.means import Means
 from meshwright.search.revisits import Revisits
 from meshwright.search.scip.handler import SCIP
 
-_SHARE_AHEAD, _SHARE_BEHIND = 6.0, 0.15
-"""The compiled tree's work for each unit of SCIP's, while it keeps up and while it does not."""
+_SHARE_LEADING, _SHARE_KEEPING_UP, _SHARE_BEHIND = 30.0, 6.0, 0.15
+"""The compiled tree's work for each unit of SCIP's, by how its bound compares."""
 _FEW_VARIABLES = 300
-"""Past these, its share ahead falls as the cost of its pivots rises."""
+"""Past these, the first two fall as the cost of its pivots rises."""
 _FIRST_LAG, _LATER_LAG = 2.0, 1.25
 """Its gap may be so many times SCIP's: depth first, its bound rises late. The second holds once it
 has had twice its trial."""
 _TRIAL_WORK = 12_000_000
 """Until then it counts as keeping up, since it often ends with its bound far behind."""
-_SHARED_TRIAL_WORK = 2_000_000
+_SHARED_TRIAL_WORK = 1_000_000
 """The same for SCIP's thread, where other threads give the tree its trial."""
 _DESIGN_BIAS = 20
 """While the tree lags, an assisting thread counts each step so many times for the heuristics."""
@@ -67,7 +68,9 @@ class Pacing:
         self._heuristics.keep_up(work)
         if subtrees is None:
             return
-        ahead = _SHARE_AHEAD * min(_FEW_VARIABLES / len(subtrees.form.lp.cost), 1.0) ** 3
+        leads = subtrees.bound > self._state.proven.get(SCIP, math.inf)
+        ahead = _SHARE_LEADING if leads else _SHARE_KEEPING_UP
+        ahead *= min(_FEW_VARIABLES / len(subtrees.form.lp.cost), 1.0) ** 3
         self._credit += work * (ahead if keeps_up else _SHARE_BEHIND)
         while self._credit > 0 and not self._state.clock.stopped:
             spent = self._step(subtrees)

@@ -44,8 +44,18 @@ class Strategy:
     settings: Mapping[str, int | float] = field(default_factory=dict)
 
 
-PROOF = Strategy(False, 40, 10, {"separating/maxrounds": 3, "separating/rapidlearning/freq": -1})
-"""Few nodes, each with several rounds of cuts, SCIP's own among them."""
+PROOF = Strategy(
+    False,
+    40,
+    10,
+    {
+        "separating/maxrounds": 3,
+        "separating/rapidlearning/freq": -1,
+        "nodeselection/bfs/stdpriority": 10**6,
+    },
+)
+"""Few nodes, each with several rounds of cuts, SCIP's own among them. The lowest bound goes first,
+since designs come from elsewhere."""
 
 NEIGHBOURHOOD = Strategy(
     True,
