@@ -79,7 +79,7 @@ class MarginCover:
         return coverage_of_base.clip(1.0, 1 + self.margin)
 
     def _searched_slack(self, chosen: Ints, start: Floats) -> Floats:
-        """Search from the ends of the links that have fallen, until some cutset lacks the margin."""
+        """Search from the ends of the links that have fallen, until a cutset lacks the margin."""
         has_fallen = self._menu.options.capacity[chosen] < start
         seeds = np.tile(
             self._random.permutation(np.unique(self._state.horizon.ends[has_fallen])), 2
