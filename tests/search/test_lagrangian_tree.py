@@ -150,7 +150,7 @@ def test_installed_capacity_does_not_spoil_the_first_bound(price):
 def test_it_is_not_run_where_its_options_or_its_routing_would_leave_designs_out():
     def runs(instance, scenario):
         state = new_state(instance, scenario)
-        return LagrangianRace(Means.new(state, 0, EVERYTHING), Menu(state)).share > 0
+        return LagrangianRace(Means.new(state, 0, EVERYTHING), Menu(state), False).share > 0
 
     links, demands = (Link("ab", "a", "b"), Link("ba", "b", "a")), (Demand("d", "a", "b", 5000),)
     nodes, coarse = (Node("a"), Node("b")), Catalog(link_modules=(LinkEquipment("m", 1000, 1),))

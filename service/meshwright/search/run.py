@@ -70,7 +70,8 @@ def search(
     if state.incumbent is None and means.router.is_monotone and not clock.stopped:
         _try_largest(means, menu)
     state.rows += rows
-    subtrees, race = SharedSubtrees(means), LagrangianRace(means, menu)
+    subtrees = SharedSubtrees(means)
+    race = LagrangianRace(means, menu, subtrees.is_wanted)
 
     def work(thread: int) -> None:
         try:

@@ -40,7 +40,7 @@ class SharedSubtrees:
         is_fit = (
             0 < size <= _MOST_VARIABLES and not links.has_continuous and means.router.is_monotone
         )
-        self._is_wanted = means.tuning.compiled_tree and is_fit
+        self.is_wanted = means.tuning.compiled_tree and is_fit
         self._subtrees: Subtrees | None = None
 
     def get(self) -> Subtrees | None:
@@ -48,6 +48,6 @@ class SharedSubtrees:
         with self._lock:
             cost, subtrees = self._state.cost, self._subtrees
             is_stale = subtrees is None or cost * _STALE_SCALE < subtrees.reference
-            if self._is_wanted and is_stale and 0 < cost < math.inf:
+            if self.is_wanted and is_stale and 0 < cost < math.inf:
                 self._subtrees = Subtrees(self._state, cost)
             return self._subtrees

@@ -20,6 +20,9 @@ _TRIAL_WORK = 400_000
 _STRONGER = 0.7
 """Its root leaves at most this share of the other trees' gap. A lead that comes from branching says
 little: it takes the best node first, and the compiled tree does not."""
+_SPARSE = 2.5
+"""Links for each node. With fewer, cutsets are so short that the compiled tree gains more from
+rounding at each branch than a stronger root is worth."""
 _STALLED = 0.08
 """Each time that its work has doubled, it must have closed this share of the gap. An ascent is too
 rough for the last of a small gap, which the LPs close."""
@@ -28,7 +31,7 @@ rough for the last of a small gap, which the LPs close."""
 class LagrangianRace:
     """Starts the tree once there is an incumbent, and judges how it does beside the others."""
 
-    def __init__(self, means: Means, menu: Menu | None) -> None:
+    def __init__(self, means: Means, menu: Menu | None, has_compiled_tree: bool) -> None:
         self._state, self._lock, problem = (
             means.state,
             threading.Lock(),
@@ -44,6 +47,8 @@ class LagrangianRace:
         self._subproblems: Subproblems | None = None
         self._work, self._next_review, self._bound_at_review = 0, _TRIAL_WORK, 0.0
         self._is_stalled = False
+        is_sparse = len(problem.ends) < _SPARSE * means.state.horizon.nodes
+        self._most_share = _SHARE_AHEAD if is_sparse and has_compiled_tree else _SHARE_STRONGER
 
     def subproblems(self) -> Subproblems | None:
         """Return the open nodes, if the tree runs."""
@@ -59,6 +64,18 @@ class LagrangianRace:
     @property
     def share(self) -> float:
         """The work that it deserves for each unit of other work."""
+        return min(self._share_by_bounds(), self._most_share)
+
+    def book(self, work: int, bound: float) -> None:
+        """Count a step, after which the tree has this bound."""
+        with self._lock:
+            self._work += work
+            if self._work >= self._next_review:
+                gain = bound - self._bound_at_review
+                self._is_stalled = gain < _STALLED * (self._state.cost - bound)
+                self._next_review, self._bound_at_review = 2 * self._work, bound
+
+    def _share_by_bounds(self) -> float:
         state, tree = self._state, self._subproblems
         if tree is None or tree.root_bound is None:
             return _SHARE_ON_TRIAL if self._menu else 0.0
@@ -69,15 +86,6 @@ class LagrangianRace:
         ):
             return _SHARE_STRONGER if self._work > _TRIAL_WORK else _SHARE_ON_TRIAL
         return _SHARE_AHEAD if tree.bound > rival else _SHARE_BEHIND
-
-    def book(self, work: int, bound: float) -> None:
-        """Count a step, after which the tree has this bound."""
-        with self._lock:
-            self._work += work
-            if self._work >= self._next_review:
-                gain = bound - self._bound_at_review
-                self._is_stalled = gain < _STALLED * (self._state.cost - bound)
-                self._next_review, self._bound_at_review = 2 * self._work, bound
 
 
 class LagrangianTurns:
