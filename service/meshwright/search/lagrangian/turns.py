@@ -18,8 +18,8 @@ _SHARE_ON_TRIAL, _SHARE_BEHIND, _SHARE_AHEAD, _SHARE_STRONGER = 0.7, 0.02, 0.15,
 _TRIAL_WORK = 400_000
 """By then the LPs have most of their root bound."""
 _STRONGER = 0.7
-"""Its root leaves at most this share of the other trees' gap. A lead that comes from branching says
-little: it takes the best node first, and the compiled tree does not."""
+"""It leaves at most this share of the other trees' gap. Beside the compiled tree only its root
+counts: it takes the lowest bound first, as SCIP does, and so seems ahead of one that goes deep."""
 _SPARSE = 2.5
 """Links for each node. With fewer, cutsets are so short that the compiled tree gains more from
 rounding at each branch than a stronger root is worth."""
@@ -46,7 +46,7 @@ class LagrangianRace:
         self._menu = menu if is_wanted and menu and menu.is_complete else None
         self._subproblems: Subproblems | None = None
         self._work, self._next_review, self._bound_at_review = 0, _TRIAL_WORK, 0.0
-        self._is_stalled = False
+        self._is_stalled, self._has_compiled_tree = False, has_compiled_tree
         is_sparse = len(problem.ends) < _SPARSE * means.state.horizon.nodes
         self._most_share = _SHARE_AHEAD if is_sparse and has_compiled_tree else _SHARE_STRONGER
 
@@ -80,10 +80,8 @@ class LagrangianRace:
         if tree is None or tree.root_bound is None:
             return _SHARE_ON_TRIAL if self._menu else 0.0
         rival = max(bound for name, bound in state.proven.copy().items() if name != LAGRANGIAN_TREE)
-        if (
-            state.cost - tree.root_bound <= _STRONGER * (state.cost - rival)
-            and not self._is_stalled
-        ):
+        own = tree.root_bound if self._has_compiled_tree else tree.bound
+        if state.cost - own <= _STRONGER * (state.cost - rival) and not self._is_stalled:
             return _SHARE_STRONGER if self._work > _TRIAL_WORK else _SHARE_ON_TRIAL
         return _SHARE_AHEAD if tree.bound > rival else _SHARE_BEHIND
 
