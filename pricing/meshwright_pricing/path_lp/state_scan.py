@@ -179,13 +179,15 @@ def _apply_failure(
 def _add_channel_rows(
     network: Network, programs: Programs, state: int, room: Floats, scan: Scan, legs: Ints
 ) -> None:
-    """Add a row for each live channel that has less than no room."""
+    """Add a row for each live channel that has less than no room; at a stop, only for some."""
     working, metrics, scaling = programs.working, programs.metrics, programs.scaling
     for channel, size in enumerate(scaling.channel):
         is_dead = network.states.dead[state, network.graph.link_of[channel]]
         if room[channel] < -OVERLOAD_TOLERANCE * size and not is_dead:
             write_channel_row(metrics, working.used[ROWS], channel, 1 / size)
             add_metric_row(network, working, metrics, state, scan.capacity, legs)
+            if scan.stop[0]:
+                return
 
 
 @routine

@@ -19,9 +19,6 @@ _NOISE = 0.6
 _PARTITION_EFFORT, _MOST_PARTITION_RUNS = 1_000_000, 6
 """Bounds the runs of one search for partitions, times the cube of the number of nodes."""
 _PARTITION_COVERAGE = 1.05
-_AMPLE_PIECE = 1.5
-"""Partition rows count links, not capacity. They only mislead the branching unless the smallest
-piece carries so many times the traffic of a typical node."""
 
 
 class CutsetSearch:
@@ -57,8 +54,9 @@ class CutsetSearch:
         )
         copies, demand = _copies(problem), np.zeros((nodes, nodes))
         np.add.at(demand, (traffic.source, traffic.target), problem.values.max(axis=0) * copies)
+        # Partition rows count links. Where capacity binds instead, they only mislead the branching.
         own = demand.sum(axis=0) + demand.sum(axis=1)
-        self._piece *= bool(self._piece >= _AMPLE_PIECE * np.median(own[own > 0]))
+        self._piece *= bool(self._piece >= np.median(own[own > 0]))
         # A one-way link seems to serve both directions, so demand must seem as much larger.
         has_one_way = (graph.is_open[::2] != graph.is_open[1::2]).any()
         self._tables = CutTables(
