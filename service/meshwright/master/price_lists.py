@@ -15,7 +15,7 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True, slots=True)
 class RepeatingList:
-    """Each design is the one `period` places before it plus the `step`, in capacity and in price.
+    """Each design is the one `period` places before it plus a step, in capacity and in price.
 
     So each is one of the `first` designs, or none, plus up to `most_steps` steps; and all those
     sums are on the list. The design that is the step, and the first ones after it, are needed only
@@ -24,11 +24,6 @@ class RepeatingList:
 
     designs: tuple[LinkEquipment, ...]
     period: int
-
-    @property
-    def step(self) -> LinkEquipment:
-        """The design that is added again and again."""
-        return self.designs[self.period - 1]
 
     @property
     def most_steps(self) -> int:

@@ -56,8 +56,9 @@ class Balancing:
         """After a miss: weights under which a fit is likely once the capacities sum to 1."""
         if not self._is_routed:
             return None
-        graph, inverse, overload = self._draft.graph, self._inverse, self._overload()
-        relief = 1 + overload - self._utilisation()
+        graph, inverse, utilisation = self._draft.graph, self._inverse, self._utilisation()
+        overload = float(utilisation.max()) - 1
+        relief = 1 + overload - utilisation
         felt = np.exp(-_LESSON_STEEPNESS * relief).sum(axis=1)
         weight = np.bincount(graph.link_of, felt, len(inverse)) * inverse
         # A new link is worth as much as the way around it.

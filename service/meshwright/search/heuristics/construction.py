@@ -31,9 +31,9 @@ class Construction:
     def __init__(self, state: SearchState, menu: Menu, seed: int = 0) -> None:
         self._state, self._menu = state, menu
         problem, options, links = state.horizon.problems[0], menu.options, state.links
-        self._random, self._passes, self._work = np.random.default_rng(seed), 0, 0
-        self.draft = RoutingDraft(state, self._random)
-        values = self.draft.values
+        self._random, self._passes = np.random.default_rng(seed), 0
+        self._draft = RoutingDraft(state, self._random)
+        values = self._draft.values
         self._least = np.inf
         """The least that the kernel has reckoned for a routing of its own."""
         typical = np.full(links.count, 2 * float(values @ problem.routes[:, 0]) / links.count)
@@ -48,19 +48,20 @@ class Construction:
 
     def begin(self) -> None:
         """Make passes until there is a design, and the rest of a cycle if that is quickly done."""
+        spent = 0
         while self._passes < _PASSES_IN_CYCLE and not self._state.clock.stopped:
-            self._work += self.draft.take_work()
-            if (self._state.incumbent and self._work > _QUICK_CYCLE) or not self.run_pass():
+            spent += self._draft.take_work()
+            if (self._state.incumbent and spent > _QUICK_CYCLE) or not self.run_pass():
                 return
 
     def run_pass(self) -> bool:
         """Reroute every commodity once and offer the result. False if that cannot be done."""
-        values, jump = self.draft.values, _JUMPS[self._passes % len(_JUMPS)]
+        values, jump = self._draft.values, _JUMPS[self._passes % len(_JUMPS)]
         order = self._random.permutation(len(values))
         if not self._passes:
             order = order[np.argsort(-values[order], kind="stable")]
         with self._state.clock.phase(CONSTRUCTION):
-            if not self.draft.reroute(self._charges(jump), order, len(order)):
+            if not self._draft.reroute(self._charges(jump), order, len(order)):
                 return False
             self._passes += 1
             self._offer(CONSTRUCTION)
@@ -72,7 +73,7 @@ class Construction:
         while self._passes < _PASSES_IN_CYCLE:
             if not self.run_pass():
                 return
-            yield self.draft.take_work()
+            yield self._draft.take_work()
         for jump, first_heat in itertools.cycle(_COOLINGS):
             for stage in range(_STAGES):
                 heat, left = (
@@ -82,7 +83,7 @@ class Construction:
                 while left > 0:
                     with self._state.clock.phase(RECREATION):
                         self._move(batch, jump, heat)
-                    left, spent = left - batch, self.draft.take_work()
+                    left, spent = left - batch, self._draft.take_work()
                     batch = max(min(batch * _STEP_WORK // spent, 2 * batch, round(moves)), 1)
                     yield spent
             moves *= 1.6
@@ -95,10 +96,10 @@ class Construction:
         moves = Moves(
             count, heat, lambda: self._least * (1 - 1e-9), lambda: self._offer(RECREATION)
         )
-        self.draft.reroute(self._charges(jump), np.zeros(0, np.int64), 0, moves)
+        self._draft.reroute(self._charges(jump), np.zeros(0, np.int64), 0, moves)
 
     def _offer(self, finder: str) -> None:
-        (routing, peak), options = self.draft.routing(), self._menu.options
+        (routing, peak), options = self._draft.routing(), self._menu.options
         chosen = self._menu.covering(peak)
         over = (peak - options.capacity[chosen]).clip(min=0.0).sum()
         self._least = min(

@@ -13,7 +13,6 @@ from meshwright.accounting import work
 from meshwright.routing.protocol import QUICK, Tariff
 from meshwright.search.heuristics.options import Menu
 from meshwright.search.means import Means
-from meshwright.search.state import Incumbent
 from meshwright.tolerances import ACCEPTED_OVERLOAD
 from meshwright_pricing.support.arrays import Flags, Floats, Ints
 
@@ -44,30 +43,27 @@ class Diving:
     @property
     def first_passes(self) -> int:
         """The work that it should be given at once, in passes over all paths."""
-        incumbent = self._state.incumbent
-        is_fine = incumbent and (self._options_of(incumbent) - self._lowest).mean() > _MANY_OPTIONS
-        return _FIRST_PASSES if is_fine else 0
+        if (incumbent := self._state.incumbent) is None:
+            return 0
+        taken = self._menu.options_of(incumbent.units) - self._lowest
+        return _FIRST_PASSES if taken.mean() > _MANY_OPTIONS else 0
 
     def dives(self) -> Iterator[int]:
         """Yield the work of LP after LP."""
         links, is_first = self._state.links, True
         while incumbent := self._state.incumbent:
-            chosen = self._options_of(incumbent)
+            chosen = self._menu.options_of(incumbent.units)
             rate, options = self._rates(chosen), self._options
             added = options.capacity[chosen] - options.capacity[self._lowest]
             paid = (options.full_cost[chosen] - options.full_cost[self._lowest]).sum()
-            if (
-                chosen - self._lowest
-            ).mean() < _FEW_OPTIONS or rate @ added < _LEAST_EXPLAINED * paid:
+            is_coarse = (chosen - self._lowest).mean() < _FEW_OPTIONS
+            if is_coarse or rate @ added < _LEAST_EXPLAINED * paid:
                 return
             is_open = self._random.random(links.count) < (
                 1 if is_first else self._random.uniform(0.15, 0.6)
             )
             yield from self._dive(chosen, is_open, rate, is_first)
             is_first = False
-
-    def _options_of(self, incumbent: Incumbent) -> Ints:
-        return self._menu.covering(self._state.links.exact_capacity(incumbent.units))
 
     def _rates(self, chosen: Ints) -> Floats:
         """Return the least that a unit costs on each link, in options up to twice these."""

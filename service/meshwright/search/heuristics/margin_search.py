@@ -41,9 +41,7 @@ class MarginSearch:
         searches = self._searches()
         while True:
             with self._state.clock.phase(MARGIN_SEARCH):
-                spent = next(searches, None)
-            if spent is None:
-                return
+                spent = next(searches)
             yield spent
 
     def _searches(self) -> Iterator[int]:
@@ -52,10 +50,11 @@ class MarginSearch:
             MarginCover(self._means, menu, self._random),
             RoutingDraft(state, self._random),
         )
-        while state.incumbent is None:
-            yield _IDLE_WORK
-        while incumbent := state.incumbent:
-            chosen = menu.covering(state.links.exact_capacity(incumbent.units))
+        while True:
+            if (incumbent := state.incumbent) is None:
+                yield _IDLE_WORK
+                continue
+            chosen = menu.options_of(incumbent.units)
             cover.base = menu.options.capacity[chosen]
             if (yield from self._lower(cover, chosen)):
                 draft = (yield from self._fit(cover, chosen, draft.copy())) or draft

@@ -72,6 +72,10 @@ class Menu:
         is_short = self.options.capacity < np.repeat(capacity * (1 - EXACT_FIT), np.diff(first))
         return np.minimum(first[:-1] + np.add.reduceat(is_short, first[:-1]), first[1:] - 1)
 
+    def options_of(self, units: Floats) -> Ints:
+        """Return the options that cover the capacities of the master's variables."""
+        return self.covering(self._links.exact_capacity(units))
+
     def units(self, chosen: Ints) -> Floats:
         """Return the master's variables for the options, with all their capacity in use."""
         links, units = self._links, np.zeros(len(self._links.most))
